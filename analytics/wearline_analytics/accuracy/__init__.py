@@ -1,0 +1,1 @@
+"""Thermal growth, dimensional chains and shims."""

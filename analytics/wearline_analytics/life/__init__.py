@@ -1,0 +1,1 @@
+"""Fatigue, wear and life distributions."""

@@ -1,0 +1,1 @@
+"""When to replace, and what it costs."""

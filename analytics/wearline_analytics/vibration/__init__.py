@@ -1,0 +1,1 @@
+"""Indicators and findings from one waveform."""

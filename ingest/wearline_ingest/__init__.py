@@ -1,0 +1,1 @@
+"""Bytes and files in, typed records out. Knows no database."""

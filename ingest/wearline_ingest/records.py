@@ -1,0 +1,58 @@
+"""What every decoder and file reader hands on.
+
+Times are seconds since 1970 in UTC. Values are in the unit that the plant file declares for the
+sensor.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    """One value. `time_substituted` marks a time that the sender did not give."""
+
+    machine: str
+    sensor: str
+    time_s: float
+    value: float
+    time_substituted: bool = False
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Waveform:
+    """Evenly spaced, finite samples, the first of them at `time_s`."""
+
+    machine: str
+    sensor: str
+    time_s: float
+    sample_rate_hz: float
+    samples: NDArray[np.floating]
+    speed_rpm: float | None = None
+    load: float | None = None
+    time_substituted: bool = False
+    # Seconds from the first sample to a once-a-turn mark on the shaft.
+    phase_reference_s: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Inspection:
+    """An inspection as it was sent; the application checks its fields."""
+
+    machine: str
+    fields: Mapping[str, object]
+
+
+@dataclass(frozen=True, slots=True)
+class Reject:
+    """A message, or a part of one, that cannot be used."""
+
+    topic: str
+    reason: str
+    payload: bytes = b""
+
+
+Record = Reading | Waveform | Inspection | Reject

@@ -1,0 +1,1 @@
+"""The Wearline application: plant model, store, assessor, API, console and command."""
