@@ -1,0 +1,1 @@
+"""Design calculations: a file or a request in, a report out."""

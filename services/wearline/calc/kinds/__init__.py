@@ -1,0 +1,1 @@
+"""One module for each calculation. A module with a `CALCULATION` is found by itself."""
