@@ -1,0 +1,1 @@
+"""Files in, signals and tables out."""
