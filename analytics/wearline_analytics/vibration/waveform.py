@@ -1,0 +1,71 @@
+"""A waveform made ready once, so that every figure shares its conversion and its spectrum."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import fft
+
+from wearline_analytics.errors import InputError
+
+__all__ = ["Prepared", "hann_spectrum", "prepare"]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Prepared:
+    """`samples = mean + peak * signal`.
+
+    Within -1..1, fourth powers neither overflow nor vanish in single precision, whatever the unit.
+    """
+
+    signal: NDArray[np.float32]
+    spectrum: NDArray[np.complex64]
+    sample_rate_hz: float
+    mean: float
+    peak: float
+
+    @property
+    def resolution_hz(self) -> float:
+        return self.sample_rate_hz / len(self.signal)
+
+
+def prepare(samples: ArrayLike, sample_rate_hz: float) -> Prepared:
+    """Check the samples, take out their mean and scale them."""
+    values = np.asarray(samples, dtype=np.float64)
+    if values.ndim != 1 or not values.size:
+        raise InputError(
+            f"samples: expected one channel with at least one sample, got shape {values.shape}. "
+            "Pass each channel by itself."
+        )
+    if not 0 < sample_rate_hz < math.inf:
+        raise InputError(f"sample_rate_hz: {sample_rate_hz} is no rate. Give one above zero.")
+    low, high = float(values.min()), float(values.max())
+    if not -1e100 < low <= high < 1e100:
+        raise InputError(
+            "samples: some are NaN, infinite or beyond 1e100. Check the sensor and the sample type."
+        )
+    if high - low < 1e-100:
+        mean, peak, signal = low, 0.0, np.zeros(values.size, np.float32)
+    else:
+        # In double precision: gravity or a bias voltage can dwarf the vibration.
+        mean = float(values.sum()) / values.size
+        peak = max(high - mean, mean - low)
+        centred = values - mean
+        centred *= 1 / peak
+        signal = centred.astype(np.float32)
+    return Prepared(signal, fft.rfft(signal), float(sample_rate_hz), mean, peak)
+
+
+def hann_spectrum(spectrum: NDArray[np.complex64], first: int, stop: int) -> NDArray[np.complex64]:
+    """Bins `first` to `stop` as if the signal had been Hann-windowed; the end bins are left out.
+
+    The window is a three-point convolution here, which spares a second transform. A sine on a bin
+    keeps its height, and noise power grows 1.5 times.
+    """
+    first, stop = max(first, 1), min(stop, spectrum.shape[-1] - 1)
+    stop = max(first, stop)
+    sides = spectrum[..., first - 1 : stop - 1] + spectrum[..., first + 1 : stop + 1]
+    sides *= -0.5
+    sides += spectrum[..., first:stop]
+    return sides
