@@ -1,0 +1,29 @@
+"""`wearline check`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(check)
+
+
+def check(file: Annotated[Path, typer.Argument(help="The plant file.")]) -> None:
+    """Validate a plant file, and list what it monitors."""
+    from wearline.plant import load_plant
+
+    plant = load_plant(file)
+    print(f"{file}: valid")
+    for key, machine in plant.machines.items():
+        print(f"{key}: {machine.name}" if machine.name else key)
+        for name, sensor in machine.sensors.items():
+            unit = f" in {sensor.conversion.symbol}" if sensor.conversion.symbol else ""
+            print(f"  sensor     {name}: {sensor.quantity}{unit}, on wearline/{key}/{name}")
+        for name, component in machine.components.items():
+            heard = ", ".join(sorted(component.sensors)) or "no sensor"
+            print(f"  component  {name}: {component.kind}, from {heard}")
+        for name, chain in machine.chains.items():
+            limits = f"{chain.min_mm:g} to {chain.max_mm:g} mm"
+            print(f"  chain      {name}: {len(chain.links)} links, {limits}")

@@ -1,0 +1,14 @@
+"""Finds the modules of a package, so that adding a command or a route is adding a file."""
+
+import importlib
+import pkgutil
+from collections.abc import Iterator
+from typing import Any
+
+
+def exported(package: str, name: str) -> Iterator[Any]:
+    """The object called `name` of each module in `package` that has one, by module name."""
+    for found in pkgutil.iter_modules(importlib.import_module(package).__path__):
+        module = importlib.import_module(f"{package}.{found.name}")
+        if hasattr(module, name):
+            yield getattr(module, name)
