@@ -1,0 +1,1 @@
+"""Alerts: from what the assessor sees to a message that a person receives."""
