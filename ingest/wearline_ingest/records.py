@@ -48,11 +48,15 @@ class Inspection:
 
 @dataclass(frozen=True, slots=True)
 class Reject:
-    """A message, or a part of one, that cannot be used."""
+    """A message, or a part of one, that cannot be used.
+
+    `unknown` marks one that is meant for no sensor of the plant.
+    """
 
     topic: str
     reason: str
     payload: bytes = b""
+    unknown: bool = False
 
 
 Record = Reading | Waveform | Inspection | Reject

@@ -1,0 +1,1 @@
+"""MQTT transport. It moves bytes and knows no payload format."""

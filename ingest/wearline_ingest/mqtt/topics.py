@@ -1,0 +1,94 @@
+"""Topic filters, and patterns: filters whose levels may carry `{captures}`."""
+
+import re
+from collections.abc import Iterable
+from itertools import combinations
+
+from wearline_analytics.errors import InputError
+
+CAPTURE = re.compile(r"\{([A-Za-z_][A-Za-z0-9_]*)\}")
+
+
+class TopicPattern:
+    """
+    >>> pattern = TopicPattern("shop/{machine}/+/axis-{axis}")
+    >>> pattern.filter, pattern.match("shop/mill1/plc/axis-x")
+    ('shop/+/+/+', {'machine': 'mill1', 'axis': 'x'})
+    """
+
+    def __init__(self, text: str) -> None:
+        levels = text.split("/")
+        self.captures = tuple(CAPTURE.findall(text))
+        if not text or not text.isprintable():
+            raise InputError("a topic must be printable text, such as tele/+/SENSOR")
+        if len(set(self.captures)) < len(self.captures):
+            raise InputError(f'"{text}" uses a capture twice. Give each its own name')
+        for position, level in enumerate(levels, 1):
+            if level == "+" or (level == "#" and position == len(levels)):
+                continue
+            if set(CAPTURE.sub("", level)) & set("+#{}") or len(CAPTURE.findall(level)) > 1:
+                raise InputError(
+                    f'"{level}" cannot be a topic level. "+" stands for one whole level, a last '
+                    '"#" for all the rest, and a level may hold one capture such as {machine}'
+                )
+        self.filter = "/".join("+" if "{" in level else level for level in levels)
+        rest = ""
+        if levels[-1] == "#":
+            levels.pop()
+            rest = "(?:/.*)?" if levels else ".*"
+        self._expression = re.compile("/".join(map(_level_expression, levels)) + rest, re.DOTALL)
+
+    def match(self, topic: str) -> dict[str, str] | None:
+        found = self._expression.fullmatch(topic)
+        return None if found is None else found.groupdict()
+
+
+def disjoint_filters(filters: Iterable[str]) -> list[str]:
+    """Filters that cover the given ones and share no topic.
+
+    A broker may deliver a message once for each filter it matches, and a message without a time
+    would then be stored twice.
+
+    >>> disjoint_filters(["a/+/x", "a/b/+", "c/#", "c/d", "e"])
+    ['a/+/+', 'c/#', 'e']
+    """
+    result = set(filters)
+    while True:
+        for first, second in combinations(sorted(result), 2):
+            if overlap(first, second):
+                result -= {first, second}
+                result.add(_cover(first, second))
+                break
+        else:
+            return sorted(result)
+
+
+def overlap(first: str, second: str) -> bool:
+    """Whether some topic matches both filters."""
+    for ours, theirs in zip([*first.split("/"), None], [*second.split("/"), None], strict=False):
+        if "#" in (ours, theirs):
+            return True
+        if ours != theirs and (None in (ours, theirs) or "+" not in (ours, theirs)):
+            return False
+    return True
+
+
+def _cover(first: str, second: str) -> str:
+    levels = []
+    for ours, theirs in zip([*first.split("/"), None], [*second.split("/"), None], strict=False):
+        if "#" in (ours, theirs):
+            levels.append("#")
+            break
+        if ours is not None:
+            levels.append(ours if ours == theirs else "+")
+    return "/".join(levels)
+
+
+def _level_expression(level: str) -> str:
+    if level == "+":
+        return "[^/]*"
+    pieces = CAPTURE.split(level)
+    return "".join(
+        f"(?P<{piece}>[^/]+)" if index % 2 else re.escape(piece)
+        for index, piece in enumerate(pieces)
+    )
