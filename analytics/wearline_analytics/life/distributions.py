@@ -221,10 +221,12 @@ def catalogue_life(l10_h: float) -> Weibull:
 def reliability_factor(reliability: float) -> float:
     """The life reached with this reliability, as a multiple of L10.
 
-    >>> [round(reliability_factor(r), 2) for r in (0.9, 0.95, 0.96, 0.97, 0.98, 0.99)]
+    Rounded to two figures as catalogues print it, so that a design agrees with the maker's.
+
+    >>> [reliability_factor(r) for r in (0.9, 0.95, 0.96, 0.97, 0.98, 0.99)]
     [1.0, 0.62, 0.53, 0.44, 0.33, 0.21]
     """
-    return catalogue_life(1.0).quantile_h(1 - reliability)
+    return float(f"{catalogue_life(1.0).quantile_h(1 - reliability):.2g}")
 
 
 def _ages(age_h: ArrayLike) -> Floats:
