@@ -53,7 +53,6 @@ class Notify(Table):
     severity: Severity = "warning"
     routes: tuple[Route, ...] = ()
     console_url: str | None = Field(default=None, pattern=r"^https?://\S+$")
-    max_age_h: float = Field(default=24, gt=0, le=1e6)
 
 
 class RuleSettings(Table):
@@ -62,6 +61,13 @@ class RuleSettings(Table):
     enabled: bool = True
     raise_hold_s: HoldS | None = None
     clear_hold_s: HoldS | None = None
+
+
+class AlertSettings(Table):
+    """Evidence older than `max_age_h` is history: it raises alerts, but notifies nobody."""
+
+    max_age_h: float = Field(default=24, gt=0, le=1e6)
+    rules: dict[RuleName, RuleSettings] = {}
 
 
 class Shutdown(Table):
@@ -107,7 +113,6 @@ class ComponentUpkeepKeys(Table):
     failure_cost: Annotated[Cost, Field(gt=0)] | None = None
     lead_time_days: Days = 0
     part_number: str | None = None
-    spares_in_stock: int = Field(default=0, ge=0, le=1_000_000)
 
     @model_validator(mode="after")
     def _costs_come_in_pairs(self) -> Self:
@@ -127,7 +132,7 @@ class PlantUpkeepKeys(Table):
     """Keys at the top of the plant file."""
 
     notify: Notify = Notify()
-    alerts: dict[RuleName, RuleSettings] = {}
+    alerts: AlertSettings = AlertSettings()
     plan: PlanSettings = PlanSettings()
 
     @model_validator(mode="after")
