@@ -32,7 +32,9 @@ class Prepared:
 
 def prepare(samples: ArrayLike, sample_rate_hz: float) -> Prepared:
     """Check the samples, take out their mean and scale them."""
-    values = np.asarray(samples, dtype=np.float64)
+    values = np.asarray(samples)
+    if values.dtype != np.float32:
+        values = values.astype(np.float64, copy=False)
     if values.ndim != 1 or not values.size:
         raise InputError(
             f"samples: expected one channel with at least one sample, got shape {values.shape}. "
@@ -41,19 +43,21 @@ def prepare(samples: ArrayLike, sample_rate_hz: float) -> Prepared:
     if not 0 < sample_rate_hz < math.inf:
         raise InputError(f"sample_rate_hz: {sample_rate_hz} is no rate. Give one above zero.")
     low, high = float(values.min()), float(values.max())
-    if not -1e100 < low <= high < 1e100:
+    if not -1e30 < low <= high < 1e30:
         raise InputError(
-            "samples: some are NaN, infinite or beyond 1e100. Check the sensor and the sample type."
+            "samples: some are NaN, infinite or beyond 1e30. Check the sensor and the sample type."
         )
-    if high - low < 1e-100:
+    if high - low < 1e-30:
         mean, peak, signal = low, 0.0, np.zeros(values.size, np.float32)
     else:
-        # In double precision: gravity or a bias voltage can dwarf the vibration.
-        mean = float(values.sum()) / values.size
-        peak = max(high - mean, mean - low)
-        centred = values - mean
-        centred *= 1 / peak
-        signal = centred.astype(np.float32)
+        # Where gravity or a bias voltage dwarfs the vibration, most of the mean must come off
+        # before the samples are rounded to single precision.
+        middle = low if abs(low) > 4 * (high - low) else 0.0
+        signal = (values - middle if middle else values).astype(np.float32)
+        rest = float(signal.sum()) / values.size
+        mean, peak = middle + rest, max(high - middle - rest, middle - low + rest)
+        signal -= rest
+        signal *= 1 / peak
     return Prepared(signal, fft.rfft(signal), float(sample_rate_hz), mean, peak)
 
 

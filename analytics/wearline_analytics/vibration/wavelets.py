@@ -72,7 +72,7 @@ def detail_levels(signal: Signal) -> list[Signal]:
     return details
 
 
-def packet_energy_shares(signal: Signal, depth: int = 4) -> tuple[float, ...]:
+def packet_energy_shares(signal: Signal, depth: int = 3) -> tuple[float, ...]:
     """Energy shares of 2**depth wavelet packets of equal width, in frequency order.
 
     Detail levels lump the upper half of the spectrum into one figure; packets resolve it. A short
