@@ -1,0 +1,157 @@
+"""The one assessment: a pure step from a part's memory and new evidence to a verdict.
+
+The live service, file import and backtest all call `step`. It knows only the measurements' time.
+The memory has a bounded size, and is made of dataclasses that msgspec can store.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from wearline_analytics.condition.course import Course
+from wearline_analytics.condition.damage import WARNING, WATCH
+from wearline_analytics.condition.evidence import Observation
+from wearline_analytics.condition.profiles import Profile
+from wearline_analytics.condition.track import Track, observe
+from wearline_analytics.vibration.findings import Finding
+
+__all__ = ["Level", "Memory", "State", "Verdict", "step", "verdict_of"]
+
+Level = Literal["ok", "watch", "warning", "alarm"]
+State = Literal["learning", "ok", "watch", "warning", "alarm", "idle", "sensor_fault"]
+LEVELS: tuple[Level, ...] = ("ok", "watch", "warning", "alarm")
+
+# A pause shorter than this is neither a stop nor a silent sensor, however fast the sensor is.
+SHORTEST_GAP_S = 3600.0
+# Causes that go when they are put right, and so say nothing about remaining life.
+REVERSIBLE_FINDINGS = frozenset({"dry_running"})
+
+
+@dataclass(frozen=True, slots=True)
+class Memory:
+    """All that is carried from one step to the next. A new part starts with `Memory()`."""
+
+    time_s: float | None = None
+    running_h: float = 0.0
+    running_until_s: float | None = None
+    tracks: Mapping[str, Track] = field(default_factory=dict)
+    course: Course = field(default_factory=Course)
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    """`level` is the damage known, which `state` hides only when it is slight.
+
+    It is None until something could be judged. `evidence` and `sensor` tell why; `faults` holds
+    the sensors that cannot be believed just now.
+    """
+
+    state: State
+    level: Level | None = None
+    damage_index: float | None = None
+    finding: Finding | None = None
+    evidence: str = ""
+    sensor: str | None = None
+    since_s: float | None = None
+    faults: Mapping[str, str] = field(default_factory=dict)
+
+
+def step(
+    profile: Profile, memory: Memory, time_s: float, observations: Iterable[Observation]
+) -> tuple[Memory, Verdict]:
+    """Take in what one or more sensors measured at `time_s`, which is later than the last step."""
+    if memory.time_s is not None and time_s <= memory.time_s:
+        raise ValueError("evidence must come in time order; rewind the memory for a late row")
+    tracks = dict(memory.tracks)
+    heard = []
+    for seen in observations:
+        tracks[seen.sensor] = observe(tracks.get(seen.sensor), time_s, seen, profile)
+        heard.append(tracks[seen.sensor])
+    memory = replace(memory, time_s=time_s, tracks=dict(sorted(tracks.items())))
+    leading = _leading(memory.tracks)
+    heard = [track for track in heard if any(track is other for other in leading)]
+    if heard:
+        memory = _clocked(memory, time_s, heard)
+    verdict = verdict_of(memory)
+    if any(track.status == "judged" for track in heard):
+        vibrating = [track for track in leading if track.source != "temperature"]
+        reversible = verdict.finding is not None and verdict.finding.name in REVERSIBLE_FINDINGS
+        damaged = any(track.hold.level >= WARNING for track in vibrating) and not reversible
+        spread = max((track.spread for track in vibrating), default=0.0)
+        memory = replace(memory, course=memory.course.after(memory.running_h, spread, damaged))
+    return memory, verdict
+
+
+def verdict_of(memory: Memory) -> Verdict:
+    """The worst that any sensor says. Sensors are judged apart, so they need not share a clock."""
+    if not memory.tracks:
+        return Verdict("learning")
+    leading = _leading(memory.tracks)
+    faults = _faults(memory.tracks, max(track.last_s for track in leading))
+    sensor, worst = max(memory.tracks.items(), key=lambda item: (_level(item[1]), _index(item[1])))
+    level = _level(worst)
+    named = [found for track in memory.tracks.values() if (found := track.finding)]
+    finding = worst.finding or max(named, key=lambda found: found.strength, default=None)
+    judged = any(track.measured for track in leading)
+    statuses = {track.status for track in leading}
+    state: State
+    if level >= WARNING:
+        state = LEVELS[level]
+    elif faults:
+        state = "sensor_fault"
+    elif level:
+        state = "watch"
+    elif statuses == {"idle"}:
+        state = "idle"
+    else:
+        state = "ok" if "judged" in statuses else "learning"
+    reasons = [worst.evidence, finding.evidence if finding else ""]
+    if state == "sensor_fault":
+        reasons = [f"{name}: {fault}" for name, fault in faults.items()]
+    return Verdict(
+        state=state,
+        level=LEVELS[level] if level or judged else None,
+        damage_index=max(map(_index, memory.tracks.values())) if judged or worst.measured else None,
+        finding=finding,
+        evidence="; ".join(reason for reason in reasons if reason),
+        sensor=sensor if level else None,
+        since_s=worst.hold.since_s,
+        faults=faults,
+    )
+
+
+def _leading(tracks: Mapping[str, Track]) -> list[Track]:
+    """Temperature speaks for a part's health only where it has no vibration sensor."""
+    vibrating = [track for track in tracks.values() if track.source != "temperature"]
+    return vibrating or list(tracks.values())
+
+
+def _level(track: Track) -> int:
+    return max(track.hold.level, WATCH if track.finding_stands else 0)
+
+
+def _index(track: Track) -> float:
+    return track.measured.index if track.measured else 0.0
+
+
+def _faults(tracks: Mapping[str, Track], latest_s: float) -> dict[str, str]:
+    found = {}
+    for name, track in tracks.items():
+        patience_s = max(SHORTEST_GAP_S, 10 * track.usual_interval_s)
+        if track.fault:
+            found[name] = track.fault
+        elif track.intervals_s and latest_s - track.last_s > patience_s:
+            found[name] = "silent: the part's other sensors have gone on without it"
+    return found
+
+
+def _clocked(memory: Memory, time_s: float, heard: list[Track]) -> Memory:
+    """Count the time since the last observation as running, unless it was a stop or a gap."""
+    running = [track for track in heard if track.status != "idle"]
+    elapsed_s = 0.0
+    if running and memory.running_until_s is not None:
+        usual_s = max(track.usual_interval_s for track in running)
+        elapsed_s = time_s - memory.running_until_s
+        if elapsed_s > max(SHORTEST_GAP_S, 3 * usual_s):
+            elapsed_s = usual_s
+    return replace(memory, running_h=memory.running_h + elapsed_s / 3600, running_until_s=time_s)

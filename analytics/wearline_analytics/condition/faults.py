@@ -1,0 +1,44 @@
+"""Signs that the sensor, and not the part, is at fault."""
+
+import math
+
+from wearline_analytics.condition.evidence import Observation
+from wearline_analytics.vibration.snapshot import Snapshot
+
+__all__ = ["fault_against_baseline", "fault_in"]
+
+# From about one sample in 200 on a rail, the wavelet levels gain energy that the part never made.
+CLIPPED_SHARE = 0.005
+STUCK_SHARE = 0.25
+# Outside lie the codes of broken probes, such as -127 and 850, and nothing a machine tool reaches.
+TEMPERATURE_RANGE_C = (-100.0, 400.0)
+# A part at the point of seizure is some ten times as loud as when new.
+IMPOSSIBLE_RATIO = 300.0
+STUCK_READINGS = 60
+
+
+def fault_in(observation: Observation) -> str | None:
+    """What one observation shows by itself."""
+    measured = observation.measured
+    if isinstance(measured, Snapshot):
+        quality = measured.quality
+        if not math.isfinite(measured.indicators.rms):
+            return "impossible values: the samples overflow"
+        if quality.flat:
+            return "flat: every sample has the same value"
+        if quality.stuck_share > STUCK_SHARE:
+            return f"flat: the signal stands still for {quality.stuck_share:.0%} of the waveform"
+        if quality.clipped_share > CLIPPED_SHARE:
+            return f"clipped: {quality.clipped_share:.1%} of the samples are at the range's end"
+        return None
+    low, high = TEMPERATURE_RANGE_C if observation.is_temperature else (0.0, 1e30)
+    return None if low <= measured <= high else f"impossible value: {measured:g}"
+
+
+def fault_against_baseline(log_ratio: float, collapse_ratio: float) -> str | None:
+    """What the overall vibration of a running part shows beside its baseline."""
+    if log_ratio > math.log(IMPOSSIBLE_RATIO):
+        return f"impossible values: over {IMPOSSIBLE_RATIO:.0f} times the baseline; check the unit"
+    if log_ratio < math.log(collapse_ratio):
+        return f"almost no signal: {math.exp(log_ratio):.1%} of the baseline while the part runs"
+    return None
