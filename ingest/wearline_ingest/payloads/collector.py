@@ -34,11 +34,12 @@ class Substitution:
 
 @dataclass(frozen=True, slots=True)
 class Fragment:
-    """A chunk of a waveform, or with `index` None the message that closes it."""
+    """A chunk of a waveform, or with `index` None the message that gives their `count`."""
 
     key: str
     index: int | None
     message: Message
+    count: int | None = None
 
 
 @dataclass(frozen=True, slots=True)

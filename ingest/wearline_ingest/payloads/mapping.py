@@ -1,0 +1,160 @@
+"""Applies a source's fields to the items of a message."""
+
+from collections import ChainMap
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from wearline_analytics.errors import InputError
+from wearline_ingest.mqtt.topics import CAPTURE
+from wearline_ingest.payloads.clock import Stated
+from wearline_ingest.payloads.collector import Collector
+from wearline_ingest.payloads.numbers import to_bytes, to_number, to_samples, unpack, width_bytes
+from wearline_ingest.payloads.source import Field, Item, Packing, Source, Value
+from wearline_ingest.payloads.structure import ABSENT, as_text, follow, shown
+from wearline_ingest.payloads.targets import Targets
+
+
+def apply_source(
+    source: Source,
+    captures: Mapping[str, str],
+    items: list[Item],
+    targets: Targets,
+    collector: Collector,
+    *,
+    sparse: bool,
+) -> bool:
+    """Says whether any item was meant for this source.
+
+    In a `sparse` format each message carries only some of the values, so absence is no fault.
+    """
+    claimed = False
+    for field in source.fields:
+        selected = found = False
+        for item in items:
+            # The topic comes first: a broker's access rules guard it, and not the payload.
+            labels = ChainMap(captures, item.labels) if captures else item.labels  # type: ignore[arg-type]
+            if field.where and any(_label(labels, k) != v for k, v in field.where.items()):
+                continue
+            selected = True
+            try:
+                raw = follow(item.values, _filled(field.path, labels))
+                if raw is not ABSENT:
+                    found = True
+                    _collect(raw, source, field, item, labels, targets, collector)
+            except InputError as error:
+                collector.refuse(error, field.path or field.sensor)
+        if selected and not (found or sparse or field.optional):
+            collector.refuse(
+                f'nothing at "{field.path}" for {field.sensor}. Correct the path (wearline listen '
+                "shows them all), or set optional = true."
+            )
+        claimed |= selected
+    return claimed
+
+
+def _collect(
+    raw: Any,
+    source: Source,
+    field: Field,
+    item: Item,
+    labels: Mapping[str, Any],
+    targets: Targets,
+    collector: Collector,
+) -> None:
+    target = targets.find(_filled(field.machine, labels), _filled(field.sensor, labels))
+    value = raw if isinstance(raw, Value) else Value(raw)
+    if value.problem:
+        raise InputError(value.problem)
+    clock = source.clock
+    if item.time_format and clock.format == "auto":
+        clock = replace(clock, format=item.time_format)
+    stated = clock.read(item.time, collector.message.received_s)
+    # A field that scales has said what the number means; the format's unit is for the raw one.
+    scaled = field.scale != 1 or field.offset != 0
+    scale, offset = target.conversion_from(field.unit or (None if scaled else value.unit))
+    scale, offset = scale * field.scale, offset + scale * field.offset
+
+    raw = value.raw
+    is_waveform = value.sample_rate_hz is not None or field.sample_rate_hz is not None
+    if field.packing is not None:
+        raw = _unpacked(raw, field.packing, None if is_waveform else field.channels)
+    elif isinstance(raw, bytes):
+        raw = as_text(raw)
+    if not is_waveform:
+        if isinstance(raw, list | np.ndarray):
+            if len(raw) != field.channels:
+                raise InputError(
+                    f"it holds {len(raw)} values. For a waveform, set sample_rate_hz; for one "
+                    "value of several, set channels and channel."
+                )
+            raw = raw[field.channel] if isinstance(raw, list) else float(raw[field.channel])
+        number = to_number(raw, field.words or target.words)
+        collector.add_reading(target, stated, to_number(number * scale + offset))
+        return
+
+    with np.errstate(all="ignore"):
+        samples = _channel(raw, field) * scale + offset
+    rate_hz = value.sample_rate_hz or _given(field.sample_rate_hz, item)
+    if rate_hz is None:
+        raise InputError(f'no sample rate at "{field.sample_rate_hz}". Correct that path.')
+    if value.ends_at_time and stated is not None and to_number(rate_hz) > 0:
+        span_s = (len(samples) - 1) / to_number(rate_hz)
+        stated = Stated(stated.time_s - span_s, stated.zone_assumed)
+    collector.add_waveform(
+        target,
+        stated,
+        samples,
+        rate_hz,
+        speed_rpm=_given(field.speed_rpm, item),
+        load=_given(field.load, item),
+    )
+
+
+def _unpacked(raw: Any, packing: Packing, default_count: int | None) -> Any:
+    data = to_bytes(raw, packing.encoding)
+    count = packing.count or default_count
+    end = len(data) if count is None else packing.at_byte + count * width_bytes(packing.dtype)
+    if end > len(data) or packing.at_byte >= len(data):
+        raise InputError(f"the data ends after {len(data)} bytes. Check at_byte, count and dtype.")
+    return unpack(data[packing.at_byte : end], packing.dtype, packing.byte_order)
+
+
+def _channel(raw: Any, field: Field) -> Any:
+    if isinstance(raw, str):
+        raw = raw.replace(",", " ").split()
+    if field.channels > 1 and isinstance(raw, list) and raw and isinstance(raw[0], list):
+        if any(not isinstance(row, list) or len(row) != field.channels for row in raw):
+            raise InputError(f"each row must hold {field.channels} values, one for each channel.")
+        return to_samples([row[field.channel] for row in raw])
+    samples = raw if isinstance(raw, np.ndarray) else to_samples(raw)
+    if len(samples) % field.channels:
+        raise InputError(f"{len(samples)} values do not divide into {field.channels} channels.")
+    return samples[field.channel :: field.channels]
+
+
+def _given(number_or_path: float | str | None, item: Item) -> Any:
+    if not isinstance(number_or_path, str):
+        return number_or_path
+    found = follow(item.values, number_or_path)
+    return None if found is ABSENT else found.raw if isinstance(found, Value) else found
+
+
+def _label(labels: Mapping[str, Any], name: str) -> str | None:
+    label = labels.get(name)
+    if isinstance(label, bool):
+        return str(label).lower()
+    return str(label) if isinstance(label, str | int | float) else None
+
+
+def _filled(template: str, labels: Mapping[str, Any]) -> str:
+    if "{" not in template:
+        return template
+    pieces = CAPTURE.split(template)
+    for index in range(1, len(pieces), 2):
+        if (label := _label(labels, pieces[index])) is None:
+            raise InputError(f"neither the topic nor the message gives {shown(pieces[index])}.")
+        pieces[index] = label[:200]
+    return "".join(pieces)

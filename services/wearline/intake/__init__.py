@@ -1,0 +1,1 @@
+"""From the broker to the store: decode, record, commit, and only then acknowledge."""
