@@ -9,6 +9,7 @@ MIB = 1024**2
 MAX_FILE_BYTES = 2048 * MIB
 # Text and workbooks pass through Python strings, which take several times the room of the file.
 MAX_TEXT_BYTES = 512 * MIB
+MAX_CELLS = 50_000_000
 MAX_SAMPLES = 100_000_000
 # A recording stays in its stored type, usually 16 bits, and is scaled a snapshot at a time.
 MAX_RECORDING_SAMPLES = 1_000_000_000

@@ -14,8 +14,8 @@ from wearline_analytics.errors import InputError
 from wearline_ingest.files import limits
 from wearline_ingest.files.failures import reading
 
-# 2000-01-01. Smaller times count from the start of a test, not from 1970.
-EARLIEST_DATE_S = 946_684_800.0
+# 2001-01-01. Smaller times count from the start of a test, not from 1970.
+EARLIEST_DATE_S = 978_307_200.0
 
 
 @dataclass(frozen=True, slots=True, eq=False)

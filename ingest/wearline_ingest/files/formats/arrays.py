@@ -1,0 +1,142 @@
+"""Signals in named arrays, as NumPy and MATLAB files hold them."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearline_analytics.errors import InputError
+from wearline_ingest.files import limits
+from wearline_ingest.files.failures import reading
+from wearline_ingest.files.headers import split_unit
+from wearline_ingest.files.recording import (
+    Recording,
+    read_array,
+    read_arrays,
+    recording_from_arrays,
+)
+from wearline_ingest.files.signals import Channel, Signals, Source
+from wearline_ingest.files.time_column import is_time_name, numeric_times
+from wearline_ingest.files.timebase import rate_from_interval
+from wearline_ingest.files.timing import timed
+
+_RATE = re.compile(r"(fs|sr|rate|sampl(e|ing)(rate|freq|frequency))(hz)?")
+_INTERVAL = re.compile(r"(dt|deltat|sampl(e|ing)(interval|period))s?")
+
+
+def read_npy(source: Source) -> Signals:
+    with reading(source.name, "a NumPy array"), source.path.open("rb") as stream:
+        array = read_array(stream, source.path.stat().st_size, source.name)
+    return from_arrays({"": array}, source)
+
+
+def read_npz(source: Source) -> Signals:
+    arrays = read_arrays(source.path, source.name)
+    if is_recording(arrays):
+        return _last_snapshot(recording_from_arrays(arrays, source.name), source)
+    return from_arrays(arrays, source)
+
+
+def is_recording(arrays: Mapping[str, NDArray[Any]]) -> bool:
+    return "samples" in arrays and arrays["samples"].ndim == 3
+
+
+def _last_snapshot(recording: Recording, source: Source) -> Signals:
+    last = len(recording) - 1
+    if last:
+        source.note(f"This is the last of {last + 1} snapshots; `wearline backtest` takes all.")
+    start_s = float(recording.time_s[last]) if recording.dated else None
+    rows = zip(recording.channels, recording.snapshot(last), recording.units, strict=True)
+    channels = tuple(Channel(*row, recording.sample_rate_hz, start_s) for row in rows)
+    return Signals(channels, recording.speed_at(last))
+
+
+def from_arrays(arrays: Mapping[str, NDArray[Any]], source: Source) -> Signals:
+    """Vectors are channels; single numbers may give the sample rate, the speed and a scale."""
+    flat: dict[str, NDArray[Any]] = {}
+    for key, array in arrays.items():
+        fields = array.dtype.names or ()
+        flat |= {f"{key}.{f}".lstrip("."): array[f] for f in fields} if fields else {key: array}
+    real = {key: array for key, array in flat.items() if array.dtype.kind in "iuf"}
+    if not real and any(array.dtype.kind == "c" for array in flat.values()):
+        raise InputError(
+            f"{source.name}: holds complex numbers, as a spectrum does. Save the time waveform."
+        )
+    limits.check_samples(sum(array.size for array in real.values()), source.name)
+    rate_hz = speed_rpm = None
+    scale = 1.0
+    channels = []
+    for key, array in real.items():
+        word = re.sub(r"[\W_]", "", key.rpartition(".")[2].lower())
+        if array.size > 1:
+            channels += _channels(key, array, source)
+        elif array.size and 1e-9 <= (value := float(array.item())) <= 1e9:
+            if _RATE.fullmatch(word):
+                rate_hz = value
+            elif _INTERVAL.fullmatch(word):
+                rate_hz = rate_from_interval(value)
+            elif word.endswith("rpm"):
+                speed_rpm = value
+            elif word == "scale":
+                scale = value
+    clock = _time_channel(channels, source)
+    channels = [
+        replace(channel, values=channel.values * scale, sample_rate_hz=rate_hz)
+        for channel in channels
+        if channel is not clock
+    ]
+    if clock is None or rate_hz:
+        return Signals(tuple(channels), speed_rpm)
+    name, unit = split_unit(clock.name.rpartition(".")[2])
+    signals = timed(
+        [channel for channel in channels if channel.values.size == clock.values.size],
+        numeric_times(clock.values, name, unit, source),
+        source,
+        lambda row: f"{source.name}: {clock.name}, value {row + 1}",
+    )
+    others = [channel for channel in channels if channel.values.size != clock.values.size]
+    return replace(signals, channels=(*signals.channels, *others), speed_rpm=speed_rpm)
+
+
+def _channels(key: str, array: NDArray[Any], source: Source) -> list[Channel]:
+    array = np.squeeze(array)
+    if array.ndim > 2:
+        raise InputError(
+            f"{source.name}: {key or 'the array'} has the shape {array.shape}. Save one channel "
+            "as a vector, several as a matrix, or snapshots as a recording."
+        )
+    if array.ndim == 1:
+        return [Channel(key, array.astype(np.float64))]
+    # There are always more samples than channels.
+    rows = array if array.shape[0] < array.shape[1] else array.T
+    limits.check_columns(len(rows), source.name)
+    return [
+        Channel(f"{key or 'channel'} {number}", row.astype(np.float64))
+        for number, row in enumerate(rows, 1)
+    ]
+
+
+def _time_channel(channels: list[Channel], source: Source) -> Channel | None:
+    wanted = (source.options.time_column or "").lower()
+    if wanted == "none" or len(channels) < 2:
+        return None
+    for number, channel in enumerate(channels, 1):
+        values = channel.values
+        if wanted and wanted not in (channel.name.lower(), str(number)):
+            continue
+        if not (np.abs(values) < 1e20).all():
+            continue
+        steps = np.diff(values)
+        named = is_time_name(*split_unit(channel.name.rpartition(".")[2]))
+        ramp = number == 1 and values.size > 8 and np.ptp(steps) < 0.01 * steps.min()
+        if wanted or ramp or (named and steps.min() >= 0 and steps.max() > 0):
+            return channel
+    if wanted:
+        known = ", ".join(channel.name for channel in channels)
+        raise InputError(
+            f'{source.name}: "{wanted}" holds no times. Give --time-column one of: {known}.'
+        )
+    return None

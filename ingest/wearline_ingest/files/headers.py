@@ -1,0 +1,163 @@
+"""Finds a table's header below its titles, and the unit in a column's name."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import zip_longest
+
+from wearline_analytics.errors import InputError
+from wearline_ingest import units
+from wearline_ingest.files import numbers
+from wearline_ingest.files.grid import Row, is_value
+from wearline_ingest.files.signals import Source
+
+SECONDS_IN = {
+    word: seconds
+    for seconds, words in {
+        1.0: "s sec secs second seconds sek с сек",
+        1e-3: "ms msec millis millisecond milliseconds мс",
+        1e-6: "us usec micros microsecond microseconds мкс",
+        1e-9: "ns nanoseconds",
+        60.0: "min mins minute minutes мин",
+        3600.0: "h hr hrs hour hours std ч",
+        86_400.0: "d day days",
+    }.items()
+    for word in words.split()
+}
+_BRACKETED = re.compile(r"(.*?)[(\[{]([^()\[\]{}]{0,20})[)\]}]")
+_SEPARATOR = re.compile(r" in |[_,/ ]")
+_UNIT_WORDS = {
+    "м/с2": "m/s2",
+    "мм/с": "mm/s",
+    "мм": "mm",
+    "мкм": "um",
+    "н": "N",
+    "кн": "kN",
+    "°с": "degC",
+    "об/мин": "rpm",
+    "newtons": "N",
+    "volts": "V",
+    "v": "V",
+    "°c": "degC",
+    "°f": "degF",
+    "c": "degC",
+    "f": "degF",
+    "ms2": "m/s2",
+    "ms-2": "m/s2",
+    "m/s2": "m/s2",
+}
+
+
+def unit_symbol(text: str) -> str | None:
+    """The usual symbol for a unit in any letter case, or None if it is no known unit.
+
+    >>> unit_symbol("M/S^2"), unit_symbol("Newtons"), unit_symbol("left")
+    ('m/s2', 'N', None)
+    """
+    plain = units.normalise(text).replace("_", "/")
+    if not plain:
+        return None
+    if plain.lower() in SECONDS_IN:
+        return plain.lower()
+    spellings = (plain, _UNIT_WORDS.get(plain.lower(), plain.lower()), plain.upper())
+    mixed = [
+        unit for unit in ("degC", "degF", "kN", "Nm", "mA", "kW") if unit.lower() == plain.lower()
+    ]
+    for spelling in (*spellings, *mixed):
+        for quantity in units.QUANTITIES:
+            if quantity_fits(quantity, spelling):
+                return units.normalise(spelling)
+    return _UNIT_WORDS.get(plain.lower())
+
+
+def quantity_fits(quantity: str, unit: str) -> bool:
+    try:
+        units.find_unit(quantity, unit)
+    except InputError:
+        return False
+    return True
+
+
+def split_unit(heading: str) -> tuple[str, str | None]:
+    """A column's name and its unit.
+
+    >>> [split_unit(text) for text in ("Accel Y (m/s^2)", "time_ms", "Zeit / s", "sensor_a")]
+    [('Accel Y', 'm/s^2'), ('time', 'ms'), ('Zeit', 's'), ('sensor_a', None)]
+    """
+    heading = " ".join(heading.split())[:200]
+    if found := _BRACKETED.fullmatch(heading):
+        name, unit = found[1].strip(" _,/"), found[2].strip()
+        # "Bearing (left)" and "Bearing (right)" differ in name, not in unit.
+        if unit_symbol(unit) or not re.fullmatch(r"[\w ]{4,}|\d+", unit):
+            return name, unit or None
+    for found in _SEPARATOR.finditer(heading):
+        name, unit = heading[: found.start()].strip(" _,/"), heading[found.end() :].strip()
+        # A single letter is more often an axis or a label than a unit.
+        letter_fits = len(unit) > 1 or unit.lower() in "gsс" or found[0] in (" in ", "/", ",")
+        if name and letter_fits and unit.lower() not in ("in", "std") and unit_symbol(unit):
+            return name, unit
+    return heading, None
+
+
+@dataclass(frozen=True, slots=True)
+class Layout:
+    """`start` is the index of the first row of data."""
+
+    start: int
+    header: list[str]
+    titles: list[list[str]]
+
+
+def find_layout(head: list[Row], source: Source, is_name: Callable[[str], bool] | None) -> Layout:
+    rows = [cells for _, cells in head]
+    if (line := source.options.header_line) is not None:
+        if line == 0:
+            return Layout(0, [], [])
+        at = next((i for i, (number, _) in enumerate(head) if number == line), None)
+        if at is None:
+            raise InputError(f"{source.name}: line {line} is empty. Correct --header-line.")
+        return Layout(at + 1, rows[at], rows[:at])
+    if is_name:
+        at = max(range(len(rows)), key=lambda i: sum(map(is_name, rows[i])))
+        return Layout(at + 1, rows[at], rows[:at])
+    return _above_values(rows, source)
+
+
+def _above_values(rows: list[list[str]], source: Source) -> Layout:
+    tail = rows[len(rows) // 2 :][-40:]
+    values = Counter(i for row in tail for i, cell in enumerate(row) if is_value(cell))
+    filled = Counter(
+        i for row in tail for i, cell in enumerate(row) if not numbers.is_missing(cell)
+    )
+    columns = sorted(i for i, count in values.items() if 2 * count >= filled[i])
+    if not columns:
+        raise InputError(
+            f"{source.name}: holds no column of numbers. Put each channel in a column, "
+            "and each sample in a row."
+        )
+
+    def leads_with_value(row: list[str]) -> bool:
+        cells = [row[i] for i in columns if i < len(row) and not numbers.is_missing(row[i])]
+        if len(row) == 1 and len(columns) > 1:
+            # A date or a year on a line of its own is a title.
+            return False
+        return bool(cells) and is_value(cells[0])
+
+    start = next((i for i, row in enumerate(rows) if leads_with_value(row)), len(rows))
+    # Rows of missing values belong to the data, or every later sample would move in time.
+    while start and all(map(numbers.is_missing, rows[start - 1])) and len(rows[start - 1][0]) > 2:
+        start -= 1
+    above = [row for row in rows[:start] if not all(set(cell) <= set("-=_") for cell in row)]
+    if not above or 2 * len(above[-1]) <= columns[-1] + 1:
+        return Layout(start, [], above)
+    header = above.pop()
+    named = [cell.strip("()[]{} ") for cell in header]
+    known = [cell for cell in named if cell not in ("", "-")]
+    are_units = 2 * sum(bool(unit_symbol(cell)) for cell in known) > len(known)
+    if are_units and above and len(above[-1]) >= len(header):
+        pairs = zip_longest(above.pop(), named, fillvalue="")
+        header = [name if unit in ("", "-") else f"{name} ({unit})" for name, unit in pairs]
+    if header[0] in ("#", "%") and len(header) > max(filled) + 1:
+        header = header[1:]
+    return Layout(start, [header[0].lstrip("#% ") or header[0], *header[1:]], above)

@@ -1,0 +1,222 @@
+"""A history: one file or a folder of files, each placed in time."""
+
+import itertools
+import re
+import tempfile
+import zipfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from wearline_analytics.errors import InputError
+from wearline_ingest.files import dates, limits
+from wearline_ingest.files.formats import read_signals
+from wearline_ingest.files.options import ReadOptions
+from wearline_ingest.files.recording import Recording, read_recording
+from wearline_ingest.files.signals import Signals, Source
+
+_COMPANIONS = re.compile(
+    r"\.(md|pdf|toml|json|ya?ml|ini|png|jpe?g|html|docx?|py|m|pkl|db|tdms_index)"
+)
+_NAME_TIME = re.compile(
+    r"(?<!\d)(20\d\d)[-._]?([01]\d)[-._]?([0-3]\d)"
+    r"(?:[-._T ]{0,3}([0-2]\d)[-._:h]?([0-5]\d)(?:[-._:m]?([0-5]\d))?(Z?))?(?!\d)"
+)
+_NAME_EPOCH = re.compile(r"(?<!\d)([12]\d{9})(\d{3})?(?!\d)")
+_DAY_S = 86_400.0
+
+
+def list_files(path: Path, pattern: str = "*") -> list[Path]:
+    """A folder's files of data, with 9 before 10. A file stands for itself."""
+    if not path.is_dir():
+        return [path]
+    try:
+        found = [
+            file
+            for file in path.glob(pattern)
+            if file.is_file()
+            and not _COMPANIONS.fullmatch(file.suffix.lower())
+            and not file.name.lower().startswith((".", "~$", "readme", "license"))
+        ]
+    except (ValueError, NotImplementedError, OSError) as error:
+        raise InputError(f'--pattern: "{pattern}": {error}. Give one such as "*.csv".') from None
+    if not found:
+        raise InputError(
+            f'{path}: no file of data matches "{pattern}". For subfolders, give --pattern "**/*".'
+        )
+    return sorted(
+        found, key=lambda file: re.sub(r"\d+", lambda n: n[0].zfill(30), str(file).lower())
+    )
+
+
+def is_recording_file(path: Path) -> bool:
+    with suppress(Exception), zipfile.ZipFile(path) as archive, archive.open("samples.npy") as file:
+        # The header is plain text: two commas in the shape mean three dimensions.
+        return bool(re.search(rb"'shape': \(\d+, \d+, \d+\)", file.read(256)))
+    return False
+
+
+def time_in_name(name: str, source: Source) -> float | None:
+    """The time in a file's name, year first or as seconds since 1970."""
+    if found := _NAME_TIME.search(name):
+        year, month, day, hour, minute, second, zone = (part or "" for part in found.groups())
+        text = f"{year}-{month}-{day}T{hour or '00'}:{minute or '00'}:{second or '00'}{zone}"
+        with suppress(ValueError):
+            return dates.epoch_s([datetime.fromisoformat(text)], source)[0]
+    if found := _NAME_EPOCH.search(name):
+        return int(found[1]) + int(found[2] or 0) / 1000
+    return None
+
+
+def read_dated(path: Path, options: ReadOptions, name: str | None = None) -> Signals:
+    """A file's signals, dated by its name where its content gives no date."""
+    signals = read_signals(path, options, name)
+    if all(channel.start_s is not None for channel in signals.channels):
+        return signals
+    source = Source(path, name or str(path), options, list(signals.notes))
+    stem = Path(source.name).name
+    if (named_s := time_in_name(stem, source)) is None:
+        return signals
+    found = _NAME_TIME.search(stem)
+    day_only = bool(found and not found[4])
+    channels = tuple(
+        channel
+        if channel.start_s is not None
+        else replace(channel, start_s=named_s + ((channel.clock_s or 0) if day_only else 0))
+        for channel in signals.channels
+    )
+    return replace(signals, channels=channels, notes=tuple(source.notes))
+
+
+def placed_files(
+    files: Sequence[Path], options: ReadOptions
+) -> Iterator[tuple[Path, Signals, float]]:
+    """Each file with its time: since 1970 where it is dated, else since the first file."""
+    first_s = previous_s = None
+    for index, path in enumerate(files):
+        signals = read_dated(path, options)
+        channel = signals.channels[0]
+        if options.interval_s is not None:
+            first_s = (channel.start_s or 0.0) if first_s is None else first_s
+            time_s = first_s + index * options.interval_s
+        elif channel.start_s is not None:
+            time_s = channel.start_s
+        elif channel.clock_s is not None:
+            time_s = channel.clock_s
+            if previous_s is not None:
+                step_s = (time_s - previous_s) % _DAY_S
+                if step_s > _DAY_S / 2:
+                    raise InputError(
+                        f"{path}: its time of day is before the previous file's, and it has no "
+                        "date. Give --interval SECONDS, the time from one file to the next."
+                    )
+                time_s = previous_s + step_s
+            first_s = time_s if first_s is None else first_s
+            previous_s, time_s = time_s, time_s - first_s
+        elif len(files) == 1:
+            time_s = 0.0
+        else:
+            raise InputError(
+                f"{path}: neither its content nor its name says when it was measured. Give "
+                "--interval SECONDS, or put a time such as 2026-03-01_08-00-00 in each name."
+            )
+        yield path, signals, time_s
+
+
+def open_recording(
+    path: Path,
+    options: ReadOptions | None = None,
+    pattern: str = "*",
+    progress: Callable[[int, int], None] | None = None,
+) -> Recording:
+    """An `.npz` recording as it is, or a file or a folder of files as one.
+
+    A file gives one snapshot, or several where its times have gaps. `progress` is told how many
+    files of how many are read.
+    """
+    options = options or ReadOptions()
+    files = list_files(path, pattern)
+    if len(files) == 1 and is_recording_file(files[0]):
+        recording = read_recording(files[0])
+        return replace(recording, sample_rate_hz=options.sample_rate_hz or recording.sample_rate_hz)
+    if whole := next(filter(is_recording_file, files), None):
+        raise InputError(f"{path}: {whole.name} is a whole recording by itself. Name that file.")
+    return _gather(files, options, progress or (lambda done, total: None))
+
+
+def _gather(
+    files: list[Path], options: ReadOptions, progress: Callable[[int, int], None]
+) -> Recording:
+    found: list[tuple[float, int, int, float, Path]] = []
+    notes: dict[str, None] = {}
+    model: Signals | None = None
+    count = 0
+    # Years of files need not fit in memory: they are spooled to disk and mapped back.
+    with tempfile.TemporaryFile() as spool:
+        for done, (path, signals, time_s) in enumerate(placed_files(files, options), 1):
+            model = model or signals
+            _check_alike(path, signals, model, files[0])
+            notes |= dict.fromkeys(signals.notes)
+            block = np.stack([channel.values for channel in signals.channels])
+            whole = replace(signals.channels[0], values=block.sum(axis=0))
+            runs = whole.runs()
+            longest = max((run.stop - run.start for run in runs), default=0)
+            for run in runs:
+                length = run.stop - run.start
+                if 2 * length < longest:
+                    notes["Short stretches beside a gap are left out."] = None
+                    continue
+                spool.write(block[:, run].tobytes())
+                at_s = time_s + whole.offset_s(run.start)
+                found.append((at_s, count, length, signals.speed_rpm or np.nan, path))
+                count += length * len(block)
+            limits.check_samples(count, str(path.parent), limits.MAX_RECORDING_SAMPLES)
+            progress(done, len(files))
+        if model is None or not found:
+            raise InputError(f"{files[0]}: no row has a value for every channel. Export it again.")
+        spool.flush()
+        mapped = np.memmap(spool, np.float64, "r")
+    found.sort(key=lambda entry: entry[0])
+    for earlier, later in itertools.pairwise(found):
+        if earlier[0] == later[0]:
+            raise InputError(
+                f"{later[4]}: has the same time as {earlier[4].name}. Choose one set of files "
+                "with --pattern, or give --interval SECONDS."
+            )
+    width = len(model.channels)
+    speeds_rpm = np.array([entry[3] for entry in found])
+    return Recording(
+        stored=[mapped[at : at + width * n].reshape(width, n) for _, at, n, _, _ in found],
+        time_s=np.array([entry[0] for entry in found]),
+        sample_rate_hz=model.channels[0].sample_rate_hz or 0.0,
+        channels=tuple(channel.name for channel in model.channels),
+        speed_rpm=None if np.isnan(speeds_rpm).all() else speeds_rpm,
+        units=tuple(channel.unit for channel in model.channels),
+        notes=tuple(notes),
+    )
+
+
+def _check_alike(path: Path, signals: Signals, model: Signals, first: Path) -> None:
+    rate_hz = model.channels[0].sample_rate_hz
+    if rate_hz is None or any(channel.sample_rate_hz is None for channel in signals.channels):
+        raise InputError(f"{path}: {signals.untimed}")
+    if len({channel.values.size for channel in signals.channels}) > 1:
+        raise InputError(f"{path}: its channels differ in length. Export like channels together.")
+
+    def shape(of: Signals) -> str:
+        return ", ".join(f"{c.name} at {c.sample_rate_hz:g} Hz" for c in of.channels[:8])
+
+    names, wanted = ([c.name.lower() for c in of.channels] for of in (signals, model))
+    # Names may change from file to file, as MAT variables do, but must not change places.
+    moved = names != wanted and sorted(names) == sorted(wanted)
+    units = [channel.unit for channel in signals.channels]
+    same_rate = all(abs((c.sample_rate_hz or 0) / rate_hz - 1) < 0.01 for c in signals.channels)
+    if moved or not same_rate or units != [channel.unit for channel in model.channels]:
+        raise InputError(
+            f"{path}: its channels, units or rate ({shape(signals)}) differ from those of "
+            f'{first.name} ({shape(model)}). Choose like files with --pattern, such as "acc_*".'
+        )

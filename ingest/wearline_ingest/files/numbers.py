@@ -1,0 +1,87 @@
+"""Numbers with either decimal mark, and with or without grouped thousands."""
+
+import re
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearline_ingest.files.options import DecimalMark
+from wearline_ingest.files.signals import Floats
+
+Texts = NDArray[Any]
+TEXT = np.dtypes.StringDType()
+
+MISSING = frozenset(
+    {"", "-", "--", "---", "–", "—", "?", "nan", "-nan", "na", "n/a", "#n/a", "#nv", "#н/д"}
+    | {"null", "none", "inf", "+inf", "-inf", "infinity", "-infinity", "unavailable"}
+    | {"#div/0!", "#value!", "#num!", "#ref!"}
+)
+_SPACING = " \u00a0\u202f\u2009'’"
+
+
+def _pattern(mark: str, group: str) -> re.Pattern[str]:
+    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{group}{_SPACING}]\d{{3}})+)"
+    return re.compile(
+        rf"[-+−]?(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+−]?\d{{1,4}})?", re.ASCII
+    )
+
+
+_PATTERNS = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
+_PLAIN = {
+    "point": str.maketrans("−", "-", "," + _SPACING),
+    "comma": str.maketrans("−,", "-.", "." + _SPACING),
+}
+
+
+def number(text: str, decimal: DecimalMark) -> float | None:
+    """The value of `text`, or None if it is no number under that decimal mark.
+
+    >>> number("1.234,5", "comma"), number("1,234.5", "point"), number("1,5", "point")
+    (1234.5, 1234.5, None)
+    """
+    return float(text.translate(_PLAIN[decimal])) if _PATTERNS[decimal].fullmatch(text) else None
+
+
+def is_number(text: str) -> bool:
+    return bool(_PATTERNS["point"].fullmatch(text) or _PATTERNS["comma"].fullmatch(text))
+
+
+def is_missing(text: str) -> bool:
+    return text.lower() in MISSING
+
+
+def in_doubt(text: str) -> bool:
+    """Whether the text is a different number under each mark, as 1.234 is."""
+    point, comma = number(text, "point"), number(text, "comma")
+    return point is not None and comma is not None and point != comma
+
+
+def marked(texts: Texts) -> Texts:
+    return texts[(np.strings.find(texts, ".") >= 0) | (np.strings.find(texts, ",") >= 0)]
+
+
+def shown_mark(texts: Texts) -> DecimalMark | None:
+    """The mark of the first number that can be read in one way only."""
+    for text in marked(texts):
+        point, comma = (bool(pattern.fullmatch(text)) for pattern in _PATTERNS.values())
+        if point != comma:
+            return "point" if point else "comma"
+    return None
+
+
+def plain_numbers(texts: Texts, decimal: DecimalMark) -> Floats | None:
+    """The whole column at once, if it holds nothing but ungrouped numbers and blanks."""
+    # NumPy would read "1_0" as ten, and under a decimal comma a point groups thousands.
+    for sign in "_" if decimal == "point" else "_.":
+        if (np.strings.find(texts, sign) >= 0).any():
+            return None
+    plain = np.strings.replace(texts, ",", ".") if decimal == "comma" else texts
+    filled = plain != ""
+    values = np.full(len(texts), np.nan)
+    try:
+        with np.errstate(over="ignore"):
+            values[filled] = plain[filled].astype(np.float64)
+    except ValueError:
+        return None
+    return values

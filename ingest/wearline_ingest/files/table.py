@@ -1,0 +1,229 @@
+"""A table from CSV, text or xlsx, however it was saved."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from itertools import chain, islice, zip_longest
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearline_analytics.errors import InputError
+from wearline_ingest.files import dates, grid, limits, numbers
+from wearline_ingest.files.headers import find_layout, split_unit
+from wearline_ingest.files.options import DecimalMark
+from wearline_ingest.files.signals import Floats, Source
+
+_CHUNK_CELLS = 200_000
+# This many numbers with exactly three digits after the mark are fixed decimals, not thousands.
+_FIXED_DECIMALS_ROWS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """`heading` is as written, and empty where the table has no header."""
+
+    position: int
+    heading: str
+    name: str
+    unit: str | None
+    cells: numbers.Texts
+
+    def sample(self) -> list[str]:
+        """Up to 50 filled cells, spread over the column."""
+        filled = np.flatnonzero(self.cells != "")
+        picks = filled[:: max(1, len(filled) // 50)]
+        return [text for text in self.cells[picks].tolist() if not numbers.is_missing(text)]
+
+    def mostly(self, fits: Callable[[str], bool]) -> bool:
+        sample = self.sample()
+        return bool(sample) and 2 * sum(map(fits, sample)) >= len(sample)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Cells stay text until a column is asked for as numbers or as dates."""
+
+    source: Source
+    columns: list[Column]
+    lines: NDArray[np.int64]
+    titles: list[list[str]]
+    delimiter: str
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def place(self, column: Column, row: int) -> str:
+        where = f'"{column.heading}"' if column.heading else f"column {column.position}"
+        return f"{self.source.name}: line {self.lines[row]}, {where}"
+
+    def numbers(self, column: Column) -> Floats:
+        """NaN where a cell is blank or marks a missing value."""
+        decimal = self._decimal(column)
+        values = numbers.plain_numbers(column.cells, decimal)
+        if values is None:
+            values = np.full(len(self), np.nan)
+            for row, text in enumerate(column.cells):
+                if (value := numbers.number(text, decimal)) is not None:
+                    values[row] = value
+                elif not numbers.is_missing(text):
+                    raise InputError(
+                        f'{self.place(column, row)}: "{text[:60]}" is not a number with a decimal '
+                        f"{decimal}. Correct or clear the cell; if the header lies below it, "
+                        "give --header-line."
+                    )
+        values[np.isinf(values)] = np.nan
+        return values
+
+    def dates(self, column: Column, clock: Column | None = None) -> list[datetime]:
+        """Every row's date, with its time of day from `clock` if that has a column of its own."""
+        texts = column.cells.tolist()
+        for row, text in enumerate(texts):
+            days = numbers.number(text.replace(",", "."), "point") if len(text) < 20 else None
+            if days is not None and dates.EXCEL_DAYS[0] <= days <= dates.EXCEL_DAYS[1]:
+                texts[row] = dates.from_excel(days).isoformat().removesuffix("T00:00:00")
+            elif len(text) == 8 and text.isdecimal():
+                texts[row] = f"{text[:4]}-{text[4:6]}-{text[6:]}"
+        if clock is not None:
+            texts = [f"{day} {time}".strip() for day, time in zip(texts, clock.cells, strict=True)]
+        return dates.parse_dates(texts, self.source, lambda row: self.place(column, row))
+
+    @cached_property
+    def _shown_mark(self) -> DecimalMark | None:
+        numeric = (column for column in self.columns if column.mostly(numbers.is_number))
+        marks = {numbers.shown_mark(column.cells) for column in numeric} - {None}
+        return marks.pop() if len(marks) == 1 else None
+
+    def _decimal(self, column: Column) -> DecimalMark:
+        if self.source.options.decimal and self.delimiter:
+            return self.source.options.decimal
+        if mark := numbers.shown_mark(column.cells) or self.source.options.decimal:
+            return mark
+        doubtful = numbers.marked(column.cells)
+        if not doubtful.size or not numbers.in_doubt(text := str(doubtful[0])):
+            return "point"
+        if self._shown_mark:
+            return self._shown_mark
+        mark = "point" if "." in text else "comma"
+        usual = (mark == "comma") == (self.delimiter == ";")
+        fixed = doubtful.size == np.count_nonzero(column.cells != "") >= _FIXED_DECIMALS_ROWS
+        if usual or fixed:
+            self.source.note(
+                f'"{text}" is read with a decimal {mark}, not as thousands; --decimal changes that.'
+            )
+            return mark
+        row = int(np.argmax(column.cells == text))
+        raise InputError(
+            f'{self.place(column, row)}: in "{text}" the {mark} may mark decimals or thousands. '
+            "Give --decimal point or --decimal comma."
+        )
+
+
+def read_table(source: Source, is_name: Callable[[str], bool] | None = None) -> Table:
+    """A table of measurements or, given `is_name`, of records under known headings."""
+    limits.check_file(source.path, source.name)
+    with source.path.open("rb") as stream:
+        start = stream.read(4)
+    if start == b"\xd0\xcf\x11\xe0":
+        raise InputError(
+            f"{source.name}: is an old .xls workbook, or one with a password. "
+            "Save it as .xlsx without a password, or as CSV."
+        )
+    if start == b"PK\x03\x04":
+        rows, delimiter = grid.workbook_rows(source), ""
+    else:
+        rows, delimiter = grid.text_rows(source, is_name)
+    head = list(islice(rows, 1))
+    for row in islice(rows, grid.HEAD_ROWS):
+        limits.check_columns(len(row[1]), source.name)
+        head.append(row)
+    if not head:
+        raise InputError(f"{source.name}: holds no data. Save or copy it again.")
+    limits.check_columns(len(head[0][1]), source.name)
+    layout = find_layout(head, source, is_name)
+    body = _without_remarks(chain(head[layout.start :], rows), layout.header, source, not is_name)
+    lines, cells = _columns(body, source)
+    if not lines.size:
+        raise InputError(f"{source.name}: has no rows below its header. Export the data again.")
+    header = layout.header
+    if delimiter == " " and len(header) != len(cells):
+        header = _rejoined(header, len(cells))
+    if header and delimiter == "," and len(cells) > len(header):
+        row = int(np.argmax(cells[-1] != ""))
+        raise InputError(
+            f"{source.name}: line {lines[row]} has {len(cells)} cells under {len(header)} "
+            "headings. Quote cells that hold a comma, add the heading, or give --header-line."
+        )
+    columns = [
+        Column(position, heading, *split_unit(heading), texts)
+        for position, (heading, texts) in enumerate(
+            zip(chain(header, [""] * len(cells)), cells, strict=False), 1
+        )
+        if (texts != "").any()
+    ]
+    return Table(source, columns, lines, layout.titles, delimiter)
+
+
+def _rejoined(words: list[str], width: int) -> list[str]:
+    """Headings that were split at spaces, with each bracketed unit back on its name."""
+    headings: list[str] = []
+    pending: list[str] = []
+    for word in words:
+        pending.append(word)
+        if word.endswith((")", "]")):
+            headings.append(" ".join(pending))
+            pending = []
+    headings += pending
+    return headings if len(headings) == width else []
+
+
+def _without_remarks(
+    rows: Iterator[grid.Row], header: list[str], source: Source, measured: bool
+) -> Iterator[grid.Row]:
+    """Drops repeated headers and comments, and the lines of text below a table of measurements."""
+    held: list[grid.Row] = []
+    leads_with_value: bool | None = None
+    for row in rows:
+        cells = row[1]
+        first = cells[0]
+        if first[:1].isdigit() and not held and leads_with_value:
+            yield row
+            continue
+        if cells == header or (
+            first[:1] == "#" and not numbers.is_missing(first) and (measured or len(cells) == 1)
+        ):
+            continue
+        is_text = not (grid.is_value(first) or numbers.is_missing(first))
+        if leads_with_value is None:
+            leads_with_value = not is_text
+        if is_text and leads_with_value and measured and len(held) < 50:
+            held.append(row)
+        else:
+            yield from held
+            held = []
+            yield row
+    if held:
+        source.note(f'The text from line {held[0][0]} on ("{held[0][1][0][:40]}") is left out.')
+
+
+def _columns(
+    rows: Iterator[grid.Row], source: Source
+) -> tuple[NDArray[np.int64], list[numbers.Texts]]:
+    """Packs rows into arrays a chunk at a time; Python strings would take four times the room."""
+    lines = [np.zeros(0, np.int64)]
+    chunks: list[list[numbers.Texts]] = []
+    count = 0
+    while chunk := list(islice(rows, _CHUNK_CELLS // max(len(chunks), 100))):
+        width = max(len(cells) for _, cells in chunk)
+        limits.check_columns(width, source.name)
+        count += len(chunk)
+        limits.check_samples(count * max(width, len(chunks)), source.name, limits.MAX_CELLS)
+        chunks += [
+            [np.full(count - len(chunk), "", numbers.TEXT)] for _ in range(width - len(chunks))
+        ]
+        transposed = zip_longest(*(cells for _, cells in chunk), fillvalue="")
+        for parts in chunks:
+            parts.append(np.array(next(transposed, [""] * len(chunk)), numbers.TEXT))
+        lines.append(np.array([line for line, _ in chunk], np.int64))
+    return np.concatenate(lines), [np.concatenate(chunks.pop(0)) for _ in range(len(chunks))]

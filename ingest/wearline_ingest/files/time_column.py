@@ -1,0 +1,209 @@
+"""Finds the column, or columns, that say when each row of a table was measured."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from wearline_analytics.errors import InputError
+from wearline_ingest.files import dates, numbers
+from wearline_ingest.files.headers import SECONDS_IN, unit_symbol
+from wearline_ingest.files.signals import Floats, Source
+from wearline_ingest.files.table import Column, Table
+
+_TIME_WORD = re.compile(
+    "times?|timestamps?|datetime|date|ts|epoch|utc|elapsed|zeit|zeitstempel|datum|uhrzeit|temps|"
+    "tiempo|tempo|fecha|время|дата"
+)
+_INDEX_WORD = re.compile("index|idx|samples?|n|no|nr|i|row|id|scan|#|№")
+_DAY_S = 86_400.0
+# 2000 to 2100, in seconds since 1970.
+_EPOCH_RANGE_S = (9.46e8, 4.11e9)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Times:
+    """`seconds` count from 1970, from midnight or from an unknown start.
+
+    They are None where their unit is in doubt, and `doubt` then says what settles it.
+    """
+
+    seconds: Floats | None
+    origin: Literal["epoch", "midnight", "unknown"] = "unknown"
+    doubt: str = ""
+
+
+def is_time_name(name: str, unit: str | None) -> bool:
+    """Whether a column or variable is called "time", in some spelling.
+
+    >>> is_time_name("Time", "ms"), is_time_name("T", "°C"), is_time_name("X105_DE_time", None)
+    (True, False, False)
+    """
+    if unit and unit_symbol(unit) and unit_symbol(unit) not in SECONDS_IN:
+        return False
+    words = set(re.findall(r"[^\W_]+", name.lower())) - {"stamp", "unix", "local", "relative"}
+    lone = name.lower() in ("t", "s", "ms", "sec", "seconds", "millis", "micros", "x_value")
+    return lone or bool(words and all(map(_TIME_WORD.fullmatch, words)))
+
+
+def is_counter(values: Floats) -> bool:
+    return values.size > 2 and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+
+
+def is_index(table: Table, column: Column) -> bool:
+    words = set(re.findall(r"[^\W_]+|[#№]", column.heading.lower())) - {"number"}
+    if not all(map(_INDEX_WORD.fullmatch, words)) or len(table.columns) < 2:
+        return False
+    if not column.mostly(str.isdecimal):
+        return False
+    values = table.numbers(column)
+    return is_counter(values - values[0] if words else values)
+
+
+def numeric_times(values: Floats, name: str, unit: str | None, source: Source) -> Times:
+    stated = source.options.time_unit or (unit and unit_symbol(unit)) or name.lower()
+    first = float(values[0])
+    like_excel = dates.EXCEL_DAYS[0] <= first <= dates.EXCEL_DAYS[1]
+    if stated == "excel" or (stated not in SECONDS_IN and like_excel and "dat" in name.lower()):
+        if not (values.min() >= dates.EXCEL_DAYS[0] and values.max() <= dates.EXCEL_DAYS[1]):
+            raise InputError(f'{source.name}: "{name}" holds no day numbers. Correct --time-unit.')
+        moments = [dates.from_excel(days) for days in values.tolist()]
+        return Times(np.array(dates.epoch_s(moments, source)), "epoch")
+    factors = [SECONDS_IN[stated]] if stated in SECONDS_IN else [1.0, 1e-3, 1e-6, 1e-9]
+    for factor in factors:
+        if _EPOCH_RANGE_S[0] <= first * factor <= _EPOCH_RANGE_S[1]:
+            return Times(values * factor, "epoch")
+    if stated in SECONDS_IN:
+        return Times(values * SECONDS_IN[stated])
+    if like_excel or (values == np.round(values)).all():
+        return Times(
+            None,
+            doubt=f'"{name}" has no unit: it may count seconds, milliseconds or samples. '
+            "Give --time-unit, or --sample-rate HZ.",
+        )
+    source.note(f'"{name}" is read as time in seconds; --time-unit changes that.')
+    return Times(values)
+
+
+def find_times(table: Table) -> tuple[Times | None, list[Column]]:
+    """The rows' times, and the columns that are time or a row number rather than a channel."""
+    source, columns, used = table.source, table.columns, []
+    if (wanted := source.options.time_column) is not None:
+        if wanted.lower() == "none":
+            return None, []
+        columns = [_named(table, wanted)]
+    elif columns and is_index(table, columns[0]):
+        used, columns = columns[:1], columns[1:]
+
+    def is_clock(text: str) -> bool:
+        return dates.clock_s(text) is not None
+
+    numeric = [column for column in columns if column.mostly(numbers.is_number)]
+    named = [column for column in numeric if is_time_name(column.name, column.unit)]
+    # Beside a "t" that holds temperatures, only a rising column is time.
+    named = [c for c in named if len(c.name) > 1 or _ordered(table.numbers(c))]
+    used += named
+    day = next((column for column in columns if column.mostly(dates.is_date)), None)
+    clock = next((column for column in table.columns if column.mostly(is_clock)), None)
+    if day is None and clock is not None:
+        day = next((column for column in named if "dat" in column.name.lower()), None)
+    if day is not None:
+        clock = None if day.mostly(lambda text: ":" in text) else clock
+        seconds = np.array(dates.epoch_s(table.dates(day, clock), source))
+        if named and day not in named and (np.diff(seconds) == 0).any():
+            # A coarse date beside a fine elapsed time: one gives the start, the other the steps.
+            fine = numeric_times(_filled(table, named[0]), named[0].name, named[0].unit, source)
+            if fine.seconds is not None and (np.diff(fine.seconds) > 0).all():
+                seconds = seconds[0] + (fine.seconds - fine.seconds[0])
+        return Times(seconds, "epoch"), [*used, day, *([clock] if clock else [])]
+    if clock is not None and clock in columns and not named:
+        return Times(_past_midnight(_clock_s(table, clock)), "midnight"), [*used, clock]
+    if not named and wanted is None and (parts := _clock_in_parts(table, numeric)):
+        return parts[0], used + parts[1]
+    column = named[0] if named else numeric[0] if numeric else None
+    if column is None:
+        if wanted is not None:
+            raise InputError(f'{source.name}: "{wanted}" holds no times. Correct --time-column.')
+        return None, used
+    if not named and wanted is None and (len(numeric) < 2 or not _looks_like_time(table, column)):
+        return None, used
+    name = column.name or f"column {column.position}"
+    return numeric_times(_filled(table, column), name, column.unit, source), [*used, column]
+
+
+def _named(table: Table, wanted: str) -> Column:
+    for column in table.columns:
+        if wanted.lower() in (column.heading.lower(), column.name.lower(), str(column.position)):
+            return column
+    known = ", ".join(column.name or str(column.position) for column in table.columns)
+    raise InputError(
+        f'{table.source.name}: has no column "{wanted}". Give --time-column one of: {known}, none.'
+    )
+
+
+def _ordered(values: Floats) -> bool:
+    steps = np.diff(values)
+    return bool(values[0] != values[-1] and ((steps >= 0).all() or (steps <= 0).all()))
+
+
+def _looks_like_time(table: Table, column: Column) -> bool:
+    values = table.numbers(column)
+    if not _ordered(values):
+        return False
+    if column.heading:
+        words = set(re.findall(r"[^\W_]+", column.name.lower()))
+        return unit_symbol(column.unit or "") in SECONDS_IN or any(map(_TIME_WORD.fullmatch, words))
+    steps = np.diff(values)
+    epoch = any(_EPOCH_RANGE_S[0] < values[0] / 1e3**k < _EPOCH_RANGE_S[1] for k in range(4))
+    even = np.abs(values - np.linspace(values[0], values[-1], values.size)).max() <= steps.max()
+    return bool(epoch or (values.size > 3 and values[-1] > values[0] and even))
+
+
+def _filled(table: Table, column: Column) -> Floats:
+    values = table.numbers(column)
+    if (missing := np.flatnonzero(~(np.abs(values) < 1e20))).size:
+        raise InputError(
+            f"{table.place(column, missing[0])}: has no time. Fill it in or remove the row."
+        )
+    return values
+
+
+def _clock_s(table: Table, column: Column) -> Floats:
+    seconds = [dates.clock_s(text) for text in column.cells]
+    if None in seconds:
+        row = seconds.index(None)
+        raise InputError(
+            f'{table.place(column, row)}: "{column.cells[row][:60]}" is not a time of day. '
+            "Write it like 08:00:00.250."
+        )
+    return np.array(seconds, np.float64)
+
+
+def _past_midnight(seconds: Floats) -> Floats:
+    days = np.cumsum(np.diff(seconds, prepend=seconds[0]) < -_DAY_S / 2)
+    return np.asarray(seconds + days * _DAY_S, np.float64)
+
+
+def _clock_in_parts(table: Table, numeric: list[Column]) -> tuple[Times, list[Column]] | None:
+    """Hour, minute, second and a fraction in four columns, as some test rigs write them."""
+    if len(numeric) < 5 or len(table) < 20:
+        return None
+    if numeric[0].heading and numeric[0].name.lower() not in ("h", "hh", "hour", "hours"):
+        return None
+    parts = []
+    for column, limit in zip(numeric, (24, 60, 61, 1_000_001), strict=False):
+        values = table.numbers(column)
+        if not ((values == np.round(values)) & (values >= 0) & (values < limit)).all():
+            return None
+        parts.append(values)
+    # The fraction counts tenths, hundredths, milliseconds or microseconds.
+    ticks = next((ticks for ticks in (10, 100, 1000) if parts[3].max() < ticks), 1_000_000)
+    seconds = _past_midnight(parts[0] * 3600 + parts[1] * 60 + parts[2] + parts[3] / ticks)
+    if seconds[-1] <= seconds[0] or (np.diff(seconds) < 0).mean() > 0.01:
+        return None
+    table.source.note(
+        f"The first four columns are read as hour, minute, second and 1/{ticks} s; "
+        "--time-column none keeps them as channels."
+    )
+    return Times(np.maximum.accumulate(seconds), "midnight"), numeric[:4]
