@@ -77,7 +77,10 @@ def bearing_finding(
             duration_s=snapshot.duration_s,
         )
 
-    if finding := strongest(contacts):
-        return finding
-    finding = strongest([cage])
-    return finding if finding and finding.strength >= _CAGE_STRENGTH else None
+    contact, caged = strongest(contacts), strongest([cage])
+    if caged is None or caged.strength < _CAGE_STRENGTH:
+        return contact
+    # The outer race's rate is a whole multiple of the cage's, so a cage's row runs through it.
+    if contact is None or (contact.name != "rolling_element" and contact.strength < caged.strength):
+        return caged
+    return contact

@@ -64,7 +64,8 @@ def _tallest(values: NDArray[np.floating], points: int) -> NDArray[np.intp]:
     """Index of the largest value in each of at most `points` groups, so that no line is lost."""
     size = max(1, -(-len(values) // points))
     groups = np.pad(values, (0, -len(values) % size), constant_values=-1).reshape(-1, size)
-    return groups.argmax(axis=1) + size * np.arange(len(groups))
+    kept: NDArray[np.intp] = groups.argmax(axis=1) + size * np.arange(len(groups))
+    return kept
 
 
 def spectrum(samples: ArrayLike, sample_rate_hz: float, points: int = 2000) -> Spectrum:

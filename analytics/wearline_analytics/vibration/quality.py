@@ -55,7 +55,7 @@ def _clipped_share(waveform: Prepared) -> float:
             continue
         distance = np.abs(signal - rail)
         beside = int(np.count_nonzero(distance <= margin)) - on_rail
-        if beside and on_rail > beside / 2 and len(np.unique(signal[:1024])) > 32:
+        if on_rail > beside / 2 and len(np.unique(signal[distance > 0][:4096])) > 32:
             clipped += on_rail
     return clipped / len(signal)
 

@@ -24,7 +24,8 @@ SPALL_RATIO = 1.8
 DRY_RATIO = 1.6
 _MAX_PLACES = 256
 _MIN_SLICES = 12
-_MIN_BINS = 6
+_MIN_BINS = 4
+_MIN_TRAVEL_MM = 40.0
 # A mean of this many recent passes, so that one knock is no spall.
 _MEMORY_PASSES = 8
 _FEEDS_PER_OCTAVE = 3
@@ -104,6 +105,7 @@ def add_pass(
     cutting: a program that repeats enters the work at the same place every time.
     """
     positions, speeds = _motion(snapshot, time_s, position_mm)
+    same_way = speeds[1:] * speeds[:-1] > 0
     speeds = np.abs(speeds)
     moving = speeds[speeds >= MIN_SPEED_MM_S]
     if len(moving) < _MIN_SLICES:
@@ -111,7 +113,8 @@ def add_pass(
     # Starts and reversals knock in any axis, so only the steady middle of a move counts.
     speed = float(np.median(moving))
     near = np.abs(speeds - speed) <= 0.15 * speed
-    steady = near & np.append(near[1:], True) & np.append(True, near[:-1])
+    alike = near[1:] & near[:-1] & same_way
+    steady = near & np.append(alike, True) & np.append(True, alike)
     if np.count_nonzero(steady) < _MIN_SLICES:
         return stroke
     levels = (unpack_loudness(snapshot.loudness, snapshot.indicators.peak))[steady] / speeds[steady]
@@ -137,7 +140,7 @@ def _with_feed(feeds: tuple[Feed, ...], speed_mm_s: float, level: float) -> tupl
 
 def _with_places(stroke: StrokeMap, positions_mm: Floats, ratios: Floats) -> StrokeMap:
     bin_mm = stroke.bin_mm
-    if np.ptp(positions_mm) < _MIN_BINS * bin_mm:
+    if np.ptp(positions_mm) < _MIN_TRAVEL_MM:
         return stroke
     places = {math.floor(place.position_mm / bin_mm): place for place in stroke.places}
     bins, which = np.unique(np.floor(positions_mm / bin_mm), return_inverse=True)
