@@ -1,0 +1,30 @@
+"""`/healthz`."""
+
+from fastapi import APIRouter, Response
+from pydantic import BaseModel
+
+from wearline.api.dependencies import CurrentService
+from wearline.runtime import Service
+from wearline.store.health import storing_problem
+
+router = APIRouter(tags=["service"])
+
+
+class Health(BaseModel):
+    healthy: bool
+    problems: dict[str, str]
+
+
+def problems(service: Service) -> dict[str, str]:
+    """What keeps the service from its job now, by the part that has the problem."""
+    found = {name: worker.problem() for name, worker in service.workers.items()}
+    found["database"] = storing_problem(service.pool)
+    return {name: problem for name, problem in found.items() if problem}
+
+
+@router.get("/healthz", responses={503: {"model": Health}})
+def health(service: CurrentService, response: Response) -> Health:
+    """200 while the service is subscribed and can store, and 503 otherwise."""
+    found = problems(service)
+    response.status_code = 503 if found else 200
+    return Health(healthy=not found, problems=found)

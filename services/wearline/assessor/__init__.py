@@ -1,0 +1,1 @@
+"""From new measurements to states, life, forecasts and alerts: one transaction for each machine."""

@@ -1,0 +1,56 @@
+"""Assessing one machine."""
+
+from dataclasses import replace
+from functools import cache
+
+from wearline.assessor.run import Run, Stage
+from wearline.discovery import exported
+from wearline.shop import Shop, ShopMachine
+from wearline.store import arrivals
+from wearline.store.database import Connection
+from wearline.store.locks import Lock, try_hold
+from wearline.store.plant import stored_revision
+
+
+@cache
+def stages() -> list[Stage]:
+    return sorted(exported("wearline.assessor.stages", "STAGE"), key=lambda stage: stage.order)
+
+
+def assess(
+    connection: Connection, shop: Shop, machine: ShopMachine, *, urgent: bool = False
+) -> bool:
+    """Works off a machine's queue in the caller's transaction, and says whether it did anything.
+
+    It does nothing while another process has the machine, or if `shop` is out of date.
+    """
+    if not try_hold(connection, Lock.MACHINE, machine.id):
+        return False
+    if stored_revision(connection) != shop.revision:
+        return False
+    taken = (arrivals.see_urgent if urgent else arrivals.take)(connection, machine.id)
+    if not taken:
+        return False
+    run = Run(connection, shop, machine, taken, urgent)
+    # Both share one list of conditions.
+    urgent_run = replace(run, arrivals=[arrival for arrival in taken if not arrival.seen])
+    for stage in stages():
+        if stage.urgent:
+            stage.assess(urgent_run)
+        elif not urgent:
+            stage.assess(run)
+    if not urgent:
+        arrivals.note_assessed(connection, machine.id)
+    return True
+
+
+def assess_all(connection: Connection, shop: Shop) -> None:
+    """Works off every machine's queue, committing as it goes."""
+    while any([_assess_and_commit(connection, shop, each) for each in shop.machines.values()]):  # noqa: C419
+        pass
+
+
+def _assess_and_commit(connection: Connection, shop: Shop, machine: ShopMachine) -> bool:
+    worked = assess(connection, shop, machine)
+    connection.commit()
+    return worked

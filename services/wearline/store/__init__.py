@@ -1,0 +1,1 @@
+"""Everything that speaks SQL. Functions take a connection and leave the commit to the caller."""

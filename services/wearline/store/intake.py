@@ -1,0 +1,224 @@
+"""Writing measurements. `(sensor, time)` is the key, so writing one twice changes nothing.
+
+Every statement also queues what was new for the assessor, in the same transaction. Rows go in by
+key order, so that two workers with the same redelivered messages do not deadlock.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import LiteralString, NamedTuple
+
+import msgspec
+import numpy as np
+from numpy.typing import NDArray
+
+from wearline.store.arrays import as_array
+from wearline.store.database import Connection, to_datetime, value
+from wearline_analytics.vibration.snapshot import Snapshot
+
+# Raw waveforms kept for each sensor and hour, by the reason to keep them.
+RAW_WAVEFORMS_PER_HOUR = {"hour": 1, "alert": 12, "baseline": 30}
+
+
+class ReadingRow(NamedTuple):
+    sensor_id: int
+    time_s: float
+    value: float
+    time_substituted: bool
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class TraceRow:
+    """A trace, or the piece of it that lies within one hour."""
+
+    sensor_id: int
+    time_s: float
+    machine_id: int
+    sample_rate_hz: float
+    samples: NDArray[np.float32]
+    continued: bool
+    time_substituted: bool
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class SnapshotRow:
+    sensor_id: int
+    time_s: float
+    machine_id: int
+    snapshot: Snapshot
+    samples: NDArray[np.float32]
+    speed_rpm: float | None
+    load: float | None
+    velocity_rms_mm_s: float | None
+    time_substituted: bool
+
+
+_READING = np.dtype([("sensor", "i4"), ("time", "f8"), ("value", "f8"), ("flag", "?")])
+
+
+def write_readings(connection: Connection, readings: Sequence[ReadingRow]) -> int:
+    """Stores readings, and returns how many were new."""
+    if not readings:
+        return 0
+    query = """
+        WITH new AS (
+            INSERT INTO reading (sensor_id, time, value, time_substituted)
+            SELECT sensor_id, to_timestamp(time_s), value, substituted
+            FROM unnest(%b::int[], %b::float8[], %b::float8[], %b::bool[])
+                AS given (sensor_id, time_s, value, substituted)
+            ON CONFLICT DO NOTHING RETURNING sensor_id, time, value
+        ), queued AS (
+            INSERT INTO arrival (machine_id, sensor_id, first_time, last_time, messages, samples,
+                                 total, least, most, last_value, raw)
+            SELECT (SELECT machine_id FROM sensor WHERE id = sensor_id), sensor_id,
+                   min(time), max(time), count(*), count(*), sum(value), min(value), max(value),
+                   (array_agg(value ORDER BY time DESC))[1], true
+            FROM new GROUP BY sensor_id, date_bin('1 hour', time, 'epoch')
+            RETURNING messages
+        )
+        SELECT coalesce(sum(messages), 0) FROM queued
+    """
+    table = np.array(readings, _READING)
+    table = table[np.lexsort((table["time"], table["sensor"]))]
+    columns = [as_array(table[k]) for k in ("sensor", "time", "value", "flag")]
+    return int(value(connection, query, columns))
+
+
+def write_traces(connection: Connection, traces: Sequence[TraceRow]) -> int:
+    """Stores the pieces of traces, and returns how many traces were new."""
+    query = """
+        WITH new AS (
+            INSERT INTO trace (sensor_id, time, last_time, sample_rate_hz, continued,
+                               time_substituted, samples)
+            VALUES (%s, %s, %s, %s, %s, %s, %b)
+            ON CONFLICT DO NOTHING RETURNING sensor_id, time, last_time, continued
+        )
+        INSERT INTO arrival (sensor_id, first_time, last_time, messages, raw,
+                             machine_id, samples, total, least, most, last_value)
+        SELECT sensor_id, time, last_time, (NOT continued)::int, true, %s, %s, %s, %s, %s, %s
+        FROM new RETURNING messages
+    """
+    given = [
+        (
+            trace.sensor_id,
+            to_datetime(trace.time_s),
+            to_datetime(trace.time_s + (len(trace.samples) - 1) / trace.sample_rate_hz),
+            float(trace.sample_rate_hz),
+            trace.continued,
+            trace.time_substituted,
+            trace.samples.astype("<f4").tobytes(),
+            trace.machine_id,
+            len(trace.samples),
+            float(trace.samples.sum(dtype=np.float64)),
+            float(trace.samples.min()),
+            float(trace.samples.max()),
+            float(trace.samples[-1]),
+        )
+        for trace in sorted(traces, key=lambda trace: (trace.sensor_id, trace.time_s))
+    ]
+    return sum(_each(connection, query, given))
+
+
+def write_snapshots(connection: Connection, snapshots: Sequence[SnapshotRow]) -> int:
+    """Stores indicators, and raw samples by policy. Returns how many snapshots were new."""
+    query = """
+        WITH new AS (
+            INSERT INTO snapshot (sensor_id, time, sample_rate_hz, duration_s, speed_rpm, load, rms,
+                                  peak, crest_factor, kurtosis, velocity_rms_mm_s, time_substituted,
+                                  level_std, level_energy_share, level_kurtosis, summary)
+            VALUES (%s, %s, %s, %s, %s, %s, %s, %s, %s, %s, %s, %s,
+                    %b::real[], %b::real[], %b::real[], %b)
+            ON CONFLICT DO NOTHING RETURNING sensor_id, time, rms
+        )
+        INSERT INTO arrival (machine_id, sensor_id, first_time, last_time, messages, samples,
+                             total, least, most, last_value, urgency)
+        SELECT %s, sensor_id, time, time, 1, 1, rms, rms, rms, rms, 'urgent' FROM new
+        RETURNING messages
+    """
+    ordered = sorted(snapshots, key=lambda row: (row.sensor_id, row.time_s))
+    stored = _each(connection, query, [_snapshot_columns(row) for row in ordered])
+    new = [row for row, count in zip(ordered, stored, strict=True) if count]
+    if new:
+        _keep_raw(connection, new)
+    return len(new)
+
+
+def _snapshot_columns(row: SnapshotRow) -> tuple[object, ...]:
+    indicators = row.snapshot.indicators
+    levels = (indicators.level_std, indicators.level_energy_share, indicators.level_kurtosis)
+    return (
+        row.sensor_id,
+        to_datetime(row.time_s),
+        float(row.snapshot.sample_rate_hz),
+        row.snapshot.duration_s,
+        row.speed_rpm,
+        row.load,
+        indicators.rms,
+        indicators.peak,
+        indicators.crest_factor,
+        indicators.kurtosis,
+        row.velocity_rms_mm_s,
+        row.time_substituted,
+        *(as_array(np.array(level, np.float32)) for level in levels),
+        msgspec.msgpack.encode(row.snapshot),
+        row.machine_id,
+    )
+
+
+def _keep_raw(connection: Connection, snapshots: Sequence[SnapshotRow]) -> None:
+    hours = sorted({(row.sensor_id, _hour(row.time_s)) for row in snapshots})
+    query = """
+        SELECT s.id, hour, coalesce(s.keep_raw, 'hour'), (
+            SELECT count(*) FROM waveform w
+            WHERE w.sensor_id = s.id AND w.time >= hour AND w.time < hour + interval '1 hour'
+              AND w.kept_for = coalesce(s.keep_raw, w.kept_for)
+        )
+        FROM unnest(%s::int[], %s::timestamptz[]) AS given (sensor_id, hour)
+        JOIN sensor s ON s.id = given.sensor_id
+    """
+    reasons: dict[int, str] = {}
+    room: Counter[tuple[int, datetime]] = Counter()
+    found = connection.execute(query, [list(column) for column in zip(*hours, strict=True)])
+    for sensor_id, hour, reason, kept in found:
+        reasons[sensor_id] = reason
+        room[sensor_id, hour] = RAW_WAVEFORMS_PER_HOUR[reason] - kept
+    chosen = []
+    for row in snapshots:
+        slot = row.sensor_id, _hour(row.time_s)
+        if room[slot] > 0:
+            room[slot] -= 1
+            chosen.append(row)
+    if chosen:
+        connection.cursor().executemany(
+            """
+            INSERT INTO waveform (sensor_id, time, sample_rate_hz, kept_for, samples)
+            VALUES (%s, %s, %s, %s, %b) ON CONFLICT DO NOTHING
+            """,
+            [
+                (
+                    row.sensor_id,
+                    to_datetime(row.time_s),
+                    float(row.snapshot.sample_rate_hz),
+                    reasons[row.sensor_id],
+                    row.samples.astype("<f4").tobytes(),
+                )
+                for row in chosen
+            ],
+        )
+
+
+def _hour(time_s: float) -> datetime:
+    return to_datetime(time_s // 3600 * 3600)
+
+
+def _each(
+    connection: Connection, query: LiteralString, given: Sequence[Sequence[object]]
+) -> list[int]:
+    """Runs a statement for each row in one round trip; its one number, or 0 if it gave none."""
+    if not given:
+        return []
+    cursor = connection.cursor()
+    cursor.executemany(query, given, returning=True)
+    return [(result.fetchone() or (0,))[0] for result in cursor.results()]

@@ -1,0 +1,66 @@
+"""What TimescaleDB adds, switched on by what the server has."""
+
+import re
+
+from psycopg import errors
+
+from wearline.store.database import Connection, value
+from wearline_analytics.errors import InputError
+
+# Version 2.17.2 silently dropped rows on conflicts in compressed chunks.
+OLDEST_VERSION = (2, 18, 1)
+
+# Table and the length of its chunks.
+HYPERTABLES = {"reading": "1 day", "trace": "1 day", "snapshot": "7 days"}
+
+
+def version(connection: Connection) -> str | None:
+    """The version of the extension in this database, or None."""
+    found = value(connection, "SELECT extversion FROM pg_extension WHERE extname = 'timescaledb'")
+    return None if found is None else str(found)
+
+
+def hypertables(connection: Connection) -> set[str]:
+    """Those of Wearline's tables that are hypertables."""
+    if version(connection) is None:
+        return set()
+    query = """
+        SELECT hypertable_name FROM timescaledb_information.hypertables
+        WHERE hypertable_schema = 'wearline'
+    """
+    return {name for (name,) in connection.execute(query)}
+
+
+def switch_on(connection: Connection) -> None:
+    """Makes the hypertables, also of tables that hold rows from before the extension came."""
+    if version(connection) is None:
+        _create_extension(connection)
+    installed = version(connection)
+    if installed is None:
+        return
+    if tuple(int(part) for part in re.findall(r"\d+", installed)[:3]) < OLDEST_VERSION:
+        raise InputError(
+            f"TimescaleDB {installed} can lose rows that arrive late. Upgrade it to"
+            f" {'.'.join(map(str, OLDEST_VERSION))} or later, then run"
+            " ALTER EXTENSION timescaledb UPDATE."
+        )
+    for table in sorted(HYPERTABLES.keys() - hypertables(connection)):
+        connection.execute(
+            """
+            SELECT create_hypertable(%s::regclass, by_range('time', %s::interval),
+                                     create_default_indexes => false, migrate_data => true)
+            """,
+            (table, HYPERTABLES[table]),
+        )
+
+
+def _create_extension(connection: Connection) -> None:
+    # The setting exists only where the library is preloaded. Without that, creating the extension
+    # would end the session.
+    if value(connection, "SELECT current_setting('timescaledb.disable_load', true)") is None:
+        return
+    try:
+        with connection.transaction():
+            connection.execute("CREATE EXTENSION IF NOT EXISTS timescaledb SCHEMA public")
+    except errors.InsufficientPrivilege:
+        pass  # Plain tables serve until an administrator creates it.

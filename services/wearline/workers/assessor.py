@@ -1,0 +1,73 @@
+"""Decides which machine is assessed next.
+
+New vibration is judged at once. Everything else (ledger, heat, chains, forecasts) takes its turn
+and gets a fixed share of the time, so a larger shop lengthens the round, not the load.
+"""
+
+import logging
+import time
+
+import psycopg
+
+from wearline.assessor.machine import assess, stages
+from wearline.roles import Role
+from wearline.runtime import Periodic, Service, WorkerKind
+from wearline.store import arrivals
+
+_POLL_S = 0.1
+_MACHINE_REST_S = 0.5
+_ROUTINE_SHARE = 0.2
+# A long assessment means a backlog, which should not be left waiting in proportion.
+_LONGEST_PAUSE_S = 0.5
+_RETRY_FAILED_S = 15.0
+
+log = logging.getLogger(__name__)
+
+
+class Assessor(Periodic):
+    def __init__(self, service: Service) -> None:
+        super().__init__(service)
+        stages()
+        self._next_routine = 0.0
+        self._retry_at: dict[tuple[str, bool], float] = {}
+
+    def step(self) -> float:
+        with self.service.pool.connection() as connection:
+            urgent = arrivals.urgent_machines(connection)
+        for key in urgent:
+            if not self.stopping.is_set():
+                self._assess(key, urgent=True)
+        if time.monotonic() >= self._next_routine:
+            self._take_turn()
+        return min(_POLL_S, max(0.0, self._next_routine - time.monotonic()))
+
+    def _take_turn(self) -> None:
+        started = time.monotonic()
+        with self.service.pool.connection() as connection:
+            waiting = arrivals.waiting_machines(connection, _MACHINE_REST_S)
+        if any(self._assess(key, urgent=False) for key in waiting):
+            pause_s = (time.monotonic() - started) * (1 / _ROUTINE_SHARE - 1)
+        else:
+            pause_s = _POLL_S
+        self._next_routine = time.monotonic() + min(pause_s, _LONGEST_PAUSE_S)
+
+    def _assess(self, key: str, *, urgent: bool) -> bool:
+        shop = self.service.shop
+        if key not in shop.machines or time.monotonic() < self._retry_at.get((key, urgent), 0):
+            return False
+        machine = shop.machines[key]
+        try:
+            with self.service.pool.connection() as connection:
+                return assess(connection, shop, machine, urgent=urgent)
+        except (psycopg.OperationalError, psycopg.errors.ReadOnlySqlTransaction):
+            raise
+        except Exception as error:
+            # Its queue is rolled back with it, so nothing is lost, and the others go on.
+            log.exception("the assessment of %s failed, and will be tried again", key)
+            self._retry_at[key, urgent] = time.monotonic() + _RETRY_FAILED_S
+            with self.service.pool.connection() as connection:
+                arrivals.note_assessed(connection, machine.id, f"{type(error).__name__}: {error}")
+            return False
+
+
+WORKER = WorkerKind("assessor", Assessor, Role.ASSESS)
