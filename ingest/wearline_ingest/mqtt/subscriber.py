@@ -57,7 +57,9 @@ class Subscriber:
         former_filters: Iterable[str] = (),
     ) -> None:
         self.address = address
-        self.version_5 = True
+        # None until the first connection.
+        self.version_5: bool | None = None
+        self._try_version_5 = True
         self._sink = sink
         self._client_id = client_id
         self._filters = frozenset(filters)
@@ -100,8 +102,9 @@ class Subscriber:
         self._wake_writer.close()
 
     def set_filters(self, filters: Iterable[str]) -> None:
-        self._filters = frozenset(filters)
-        self._wake()
+        before, self._filters = self._filters, frozenset(filters)
+        if before != self._filters:
+            self._wake()
 
     def send(self, topic: str, payload: bytes) -> None:
         """Publish at QoS 0, for requests that are repeated when they go unanswered."""
@@ -168,11 +171,13 @@ class Subscriber:
             before, began_s = self._connections, time.monotonic()
             reached = self._attempt()
             if self._connections > before:
-                self.version_5, reported = True, None
+                self._try_version_5, reported = True, None
             elif reached:
                 # A 3.1.1 broker may refuse version 5 in any way, also by just hanging up.
-                self.version_5 = not self.version_5
-                if not self.version_5:
+                self._try_version_5 = not self._try_version_5
+                # One that has spoken version 5 is only restarting, and is asked for it again.
+                self._try_version_5 |= bool(self.version_5) and pause_s < _LONGEST_PAUSE_S
+                if not self._try_version_5:
                     continue
             if self._link_problem != reported and not self._stopping.is_set():
                 log.warning("%s", reported := self._link_problem)
@@ -184,7 +189,7 @@ class Subscriber:
     def _attempt(self) -> bool:
         """Serve one connection to its end. Says whether the broker could be reached at all."""
         connection = Connection(
-            self._client_id, version_5=self.version_5, persistent=bool(self._client_id)
+            self._client_id, version_5=self._try_version_5, persistent=bool(self._client_id)
         )
         connection.on_connect = self._on_connect
         connection.on_subscribe = self._on_subscribe
@@ -271,6 +276,7 @@ class Subscriber:
 
     def _on_connect(self, _client: Any, _data: Any, _flags: Any, reason: Any, _more: Any) -> None:
         if not reason.is_failure:
+            self.version_5 = self._try_version_5
             self._connections += 1
             self._link_problem = None
             log.info("connected to %s (MQTT %s)", self.address, "5" if self.version_5 else "3.1.1")

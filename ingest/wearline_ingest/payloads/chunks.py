@@ -39,7 +39,7 @@ class Waiting:
 
 @dataclass(frozen=True, slots=True)
 class Joined:
-    """The closing message, timed by the first piece to arrive, and the chunks from 0 up."""
+    """The closing message, timed by the first piece to arrive, and the chunks, counted down."""
 
     closing: Message
     data: bytes
@@ -90,7 +90,7 @@ def join(fragments: Sequence[Fragment], shelf: Shelf) -> Iterator[Joined | Rejec
             first_s = min(each.received_s for each in messages.values())
             yield Joined(
                 messages[CLOSING]._replace(received_s=first_s),
-                b"".join(messages[each].payload for each in range(count)),
+                b"".join(messages[each].payload for each in reversed(range(count))),
             )
 
 

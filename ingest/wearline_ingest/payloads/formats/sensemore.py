@@ -31,7 +31,7 @@ def read(source: Source, collector: Collector) -> list[Item]:
 
 
 def read_joined(source: Source, collector: Collector, data: bytes) -> list[Item]:
-    """The collector's message is the closing one, and `data` its chunks from number 0 up."""
+    """The collector's message is the closing one, and `data` its chunks, the highest first."""
     facts, telemetry = _closing(collector.message.payload)
     range_g = facts.get("RANGE", source.range_g)
     if range_g is None:

@@ -1,0 +1,71 @@
+"""One session at the broker, and the path from its messages to the store."""
+
+import threading
+from collections import Counter
+from collections.abc import Iterable
+
+from wearline.intake.decoding import decoder_for
+from wearline.intake.delivery import Delivery
+from wearline.runtime import Service
+from wearline_ingest.message import Message
+from wearline_ingest.mqtt.address import BrokerAddress
+from wearline_ingest.mqtt.subscriber import Subscriber
+
+
+class Tally:
+    """Counts since the process started: messages, stored, repeated, rejected."""
+
+    def __init__(self) -> None:
+        self._counts = Counter(messages=0, stored=0, repeated=0, rejected=0)
+        self._lock = threading.Lock()
+
+    def add(self, **counts: int) -> None:
+        with self._lock:
+            self._counts.update(counts)
+
+    def read(self) -> dict[str, int]:
+        with self._lock:
+            return dict(self._counts)
+
+
+class Session:
+    def __init__(
+        self,
+        service: Service,
+        address: BrokerAddress,
+        client_id: str,
+        filters: Iterable[str],
+        former_filters: Iterable[str],
+        tally: Tally,
+    ) -> None:
+        self._service = service
+        self._tally = tally
+        self._shop = service.shop
+        self._decoder = decoder_for(self._shop.plant)
+        self._delivery: Delivery | None = None
+        self.subscriber = Subscriber(
+            address, filters, self._store, client_id=client_id, former_filters=former_filters
+        )
+
+    def _store(self, messages: list[Message]) -> None:
+        if self._delivery is None or self._delivery.messages is not messages:
+            if (shop := self._service.shop) is not self._shop:
+                self._shop, self._decoder = shop, decoder_for(shop.plant, self._decoder)
+            self._delivery = Delivery(
+                self._shop,
+                messages,
+                self._decoder.decode,
+                self._decoder.decode_joined,
+                stable_packet_ids=self.subscriber.version_5 is True,
+            )
+            for request in self._delivery.requests:
+                self.subscriber.send(request.topic, request.payload)
+        with self._service.pool.connection() as connection:
+            outcome = self._delivery.write(connection)
+        self._delivery = None
+        self._tally.add(
+            messages=len(messages),
+            stored=outcome.stored,
+            repeated=outcome.repeated,
+            rejected=len(outcome.rejects),
+        )
