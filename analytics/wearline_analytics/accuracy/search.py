@@ -1,0 +1,61 @@
+"""Searching a course in time that need not be monotone."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import brentq, minimize_scalar
+
+__all__ = ["HORIZON_H", "first_crossing_h", "peak"]
+
+Array = NDArray[np.float64]
+
+# Over a century of running. What does not happen by then is reported as never.
+HORIZON_H = 1e6
+
+# Sums of powers of time bend on a logarithmic scale, so this grid brackets each of their turns.
+_SHARES = np.concatenate(([0.0], np.geomspace(1e-9, 1, 400)))
+
+
+def peak(course: Callable[[Array], Array], until_h: float) -> float:
+    """The highest value over 0..until_h.
+
+    >>> round(peak(lambda t: t * (10 - t), 100), 6)
+    25.0
+    """
+    return float(_sampled(course, until_h)[1].max())
+
+
+def first_crossing_h(excess: Callable[[Array], Array], until_h: float = HORIZON_H) -> float | None:
+    """The first time at which `excess` is above zero, also where it later falls back.
+
+    >>> round(first_crossing_h(lambda t: 1 - (t - 50) ** 2), 6)
+    49.0
+    """
+    times_h, values = _sampled(excess, until_h)
+    above = np.flatnonzero(values > 0)
+    if not above.size:
+        return None
+    if above[0] == 0:
+        return 0.0
+    return float(brentq(lambda t: _at(excess, t), times_h[above[0] - 1], times_h[above[0]]))
+
+
+def _sampled(course: Callable[[Array], Array], until_h: float) -> tuple[Array, Array]:
+    """The grid and its values, with the summits between grid points added."""
+    times_h = until_h * _SHARES
+    values = course(times_h)
+    padded = np.concatenate((values, [-np.inf]))
+    rounding = 1e-12 * np.abs(values[1:])
+    for index in 1 + np.flatnonzero(
+        (values[1:] > values[:-1] + rounding) & (values[1:] >= padded[2:])
+    ):
+        bounds_h = until_h * _SHARES[[index - 1, min(index + 1, len(_SHARES) - 1)]]
+        summit = minimize_scalar(lambda t: -_at(course, t), bounds=bounds_h, method="bounded")
+        times_h, values = np.append(times_h, summit.x), np.append(values, -summit.fun)
+    order = np.argsort(times_h)
+    return times_h[order], values[order]
+
+
+def _at(course: Callable[[Array], Array], time_h: float) -> float:
+    return float(course(np.array([time_h]))[0])
