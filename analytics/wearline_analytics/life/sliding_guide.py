@@ -110,7 +110,7 @@ def bed_wear_um(
     The slide's centre travelled `slid_mpa_km[i]`, spread evenly over `spans_mm[i]` = (from, to).
     A point is rubbed while the centre is within half the slide's length of it.
 
-    >>> bed_wear_um([-100, 0, 500], [(0, 1000)], [50], 200, 0.1).tolist()
+    >>> bed_wear_um([-100, 0, 500], [(0, 1000)], [50], 200, 0.1).round(6).tolist()
     [0.0, 0.5, 1.0]
     """
     points_mm = np.asarray(at_mm, dtype=float)[:, None]

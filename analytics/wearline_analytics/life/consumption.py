@@ -1,0 +1,81 @@
+"""A ledger read against a rating: the share of the rated life that its duty used."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearline_analytics.life.ball_screw import flank_loads_n
+from wearline_analytics.life.ledger import UNMEASURED, Ledger, Tally
+from wearline_analytics.life.rolling import preloaded_load_n
+
+__all__ = ["Rating", "measured_share"]
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True, slots=True)
+class Rating:
+    """A part lasts `basis` of travel at `load_n`, and (load_n / F)^exponent times that at F.
+
+    This serves guides, screws and bearings, and with exponent 1 sliding wear too. Travel whose
+    load was not measured counts at `stated_load_n`, or else like the part's measured travel.
+    """
+
+    basis: float
+    load_n: float
+    exponent: float
+    preload_n: float = 0.0
+    stated_load_n: float | None = None
+    two_flanks: bool = False
+
+    def life_used(self, ledger: Ledger) -> float | None:
+        """The share used on the worst flank or carriage; None where no load is known at all."""
+        if ledger.travel == 0:
+            return 0.0 if ledger.observed_s else None
+        shares = self.shares(ledger.by_load)
+        return None if shares is None else float(shares.sum(axis=1).max())
+
+    def shares(self, tally: Tally) -> Floats | None:
+        """The life that each cell used, as [flank or carriage, cell]."""
+        unmeasured = tally.tracks == UNMEASURED
+        if unmeasured.all() and self.stated_load_n is None:
+            return None
+        loads_n = tally.means if self.exponent == 1 else tally.cubic_means
+        if self.two_flanks:
+            carried_n = flank_loads_n(np.where(tally.tracks == 2, -1, 1) * loads_n, self.preload_n)
+        else:
+            own = np.arange(1, tally.tracks.max(initial=1) + 1)[:, None] == tally.tracks
+            carried_n = own * preloaded_load_n(loads_n, self.preload_n)
+        rates = self._rate(carried_n)
+        if self.stated_load_n is not None:
+            # Its direction is not known, so it may have fallen on the worst track.
+            rates[:, unmeasured] = self._rate(preloaded_load_n(self.stated_load_n, self.preload_n))
+        elif unmeasured.any():
+            usual = np.average(rates[:, ~unmeasured], axis=1, weights=tally.weights[~unmeasured])
+            rates[:, unmeasured] = usual[:, None]
+        return rates * tally.weights
+
+    def running_life_used(self, travel: Floats, loads_n: Floats) -> Floats:
+        """`life_used` after each step on one track, from the steps so far; NaN while not known."""
+        measured = ~np.isnan(loads_n)
+        loads_n = np.where(measured, loads_n, self.stated_load_n or 0)
+        used = np.cumsum(travel * self._rate(preloaded_load_n(loads_n, self.preload_n)))
+        if self.stated_load_n is not None:
+            return used
+        all_travel, rated_travel = np.cumsum(travel), np.cumsum(travel * measured)
+        unknown = np.where(all_travel > 0, np.nan, 0.0)
+        return np.asarray(
+            np.divide(used * all_travel, rated_travel, unknown, where=rated_travel > 0)
+        )
+
+    def _rate(self, carried_n: Floats) -> Floats:
+        return np.asarray((carried_n / self.load_n) ** self.exponent / self.basis)
+
+
+def measured_share(ledger: Ledger) -> float | None:
+    """The share of the travel whose load was measured or computed, not stated or assumed."""
+    if not ledger.travel:
+        return None
+    unmeasured = ledger.by_load.amounts[ledger.by_load.tracks == UNMEASURED].sum()
+    return max(1 - float(unmeasured) / ledger.travel, 0.0)

@@ -1,0 +1,76 @@
+"""Sampled signals, and where they have gaps. Every rule here looks back only, never ahead."""
+
+from dataclasses import dataclass, field
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+__all__ = ["AXIS_GAPS", "CONTEXT_SAMPLES", "SLOW_GAPS", "GapRule", "Trace"]
+
+Floats = NDArray[np.float64]
+
+# A step is judged by the two intervals before it, so it needs three earlier samples.
+CONTEXT_SAMPLES = 3
+_USUAL_INTERVALS = 5
+
+
+@dataclass(frozen=True, slots=True)
+class GapRule:
+    """A sample speaks for five of the intervals before it, but within these bounds."""
+
+    least_s: float
+    most_s: float
+    first_s: float
+
+    def stated(self, gap_after_s: float | None) -> "GapRule":
+        return self if gap_after_s is None else GapRule(gap_after_s, gap_after_s, gap_after_s)
+
+    def holds_s(self, time_s: Floats) -> Floats:
+        """How long after each sample the next may come without leaving a gap.
+
+        >>> AXIS_GAPS.holds_s(np.array([0.0, 1, 2, 600])).tolist()
+        [120.0, 5.0, 5.0, 5.0]
+        """
+        intervals_s = np.diff(time_s, prepend=(-np.inf,))
+        usual_s = np.minimum(intervals_s, np.append(np.inf, intervals_s[:-1]))
+        holds_s = np.clip(_USUAL_INTERVALS * usual_s, self.least_s, self.most_s)
+        holds_s[:1] = self.first_s
+        return np.asarray(holds_s)
+
+
+# An axis can cross its stroke unseen in seconds. A shaft's speed or a temperature changes slowly,
+# and is often sampled only with each vibration snapshot.
+AXIS_GAPS = GapRule(least_s=2, most_s=120, first_s=120)
+SLOW_GAPS = GapRule(least_s=60, most_s=6 * 3600, first_s=3600)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Trace:
+    """Values at strictly rising times. NaN stands for a sample whose value is not known."""
+
+    time_s: Floats = field(default_factory=lambda: np.empty(0))
+    values: Floats = field(default_factory=lambda: np.empty(0))
+
+    def __len__(self) -> int:
+        return self.time_s.size
+
+    def __getitem__(self, index: slice | NDArray[np.bool_]) -> Self:
+        return type(self)(self.time_s[index], self.values[index])
+
+    def window(self, from_s: float, to_s: float) -> Self:
+        """The samples from one time to just before another, with the context of the first."""
+        first, last = np.searchsorted(self.time_s, (from_s, to_s))
+        return self[max(first - CONTEXT_SAMPLES, 0) : last]
+
+    def held_at(self, time_s: Floats, gaps: GapRule) -> Floats:
+        """The latest value at each time; NaN before the first sample and inside gaps.
+
+        >>> Trace(np.array([0.0, 1]), np.array([7.0, 8])).held_at(np.array([-1, 0.5, 9]), AXIS_GAPS)
+        array([nan,  7., nan])
+        """
+        if not len(self):
+            return np.full(time_s.shape, np.nan)
+        latest = np.searchsorted(self.time_s, time_s, side="right") - 1
+        fresh = (latest >= 0) & (time_s - self.time_s[latest] <= gaps.holds_s(self.time_s)[latest])
+        return np.where(fresh, self.values[latest], np.nan)
