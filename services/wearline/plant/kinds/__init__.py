@@ -8,7 +8,10 @@ from wearline.plant.kinds.ball_screw import BallScrew
 from wearline.plant.kinds.bearing import Bearing
 from wearline.plant.kinds.gear import Gear
 from wearline.plant.kinds.rolling_guide import RollingGuide
+from wearline.plant.kinds.sliding_guide import SlidingGuide
 
-Component = Annotated[BallScrew | RollingGuide | Bearing | Gear, Field(discriminator="kind")]
+Component = Annotated[
+    BallScrew | RollingGuide | SlidingGuide | Bearing | Gear, Field(discriminator="kind")
+]
 
-__all__ = ["BallScrew", "Bearing", "Component", "Gear", "RollingGuide"]
+__all__ = ["BallScrew", "Bearing", "Component", "Gear", "RollingGuide", "SlidingGuide"]

@@ -1,17 +1,113 @@
 """Keys of a rolling guide."""
 
-from typing import Literal
+import math
+from typing import Literal, Self
 
-from pydantic import Field, PositiveFloat
+from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
+from wearline.documents import Table, mistake
 from wearline.plant.kinds.base import LinearComponent
+from wearline_analytics.life import carriage_load
+from wearline_analytics.life.carriage_load import MomentRatings, Orientation
+from wearline_analytics.life.rolling import Element
+from wearline_analytics.life.rolling_guide import PRELOAD_SHARE, PreloadClass
+
+Vector = tuple[float, float, float]
 
 
-class RollingGuide(LinearComponent):
-    """A rail and its most loaded carriage."""
+class MovingTable(Table):
+    """What the carriages carry, and where they stand."""
+
+    mass_kg: NonNegativeFloat
+    rails: int = Field(default=1, ge=1, le=4)
+    carriages_per_rail: int = Field(default=1, ge=1, le=6)
+    rail_spacing_mm: NonNegativeFloat = 0
+    carriage_spacing_mm: NonNegativeFloat = 0
+    orientation: Orientation = "horizontal"
+    centre_of_mass_mm: Vector = (0, 0, 0)
+    force_at_mm: Vector = (0, 0, 0)
+    drive_at_mm: Vector = (0, 0, 0)
+
+    @model_validator(mode="after")
+    def _spacings_given(self) -> Self:
+        if self.rails > 1 and not self.rail_spacing_mm:
+            raise mistake("rail_spacing_mm", f"is needed for {self.rails} rails. Add it.")
+        if self.carriages_per_rail > 1 and not self.carriage_spacing_mm:
+            raise mistake("carriage_spacing_mm", "is needed for several carriages a rail. Add it.")
+        return self
+
+    def build(self) -> carriage_load.Table:
+        return carriage_load.Table(**{key: getattr(self, key) for key in MovingTable.model_fields})
+
+
+class LoadedTable(MovingTable):
+    """A table whose force sensor measures a force in a fixed direction."""
+
+    force_direction: Vector = (0, 0, -1)
+
+    @model_validator(mode="after")
+    def _direction_has_length(self) -> Self:
+        if not math.hypot(*self.force_direction):
+            raise mistake("force_direction", "points nowhere. [0, 0, -1] presses on the rails.")
+        return self
+
+
+class CarriageKeys(Table):
+    """Catalogue figures of a carriage, which the calculator takes too."""
+
+    element: Element = "ball"
+    load_factor: float = Field(default=1, ge=1)
+    hardness_factor: float = Field(default=1, gt=0, le=1)
+    contact_factor: float = Field(default=1, gt=0, le=1)
+    preload: PreloadClass | None = None
+    preload_n: NonNegativeFloat | None = None
+    static_rating_n: PositiveFloat | None = None
+    static_safety_factor: float = Field(default=1.5, ge=1)
+    roll_rating_n_m: PositiveFloat | None = None
+    pitch_rating_n_m: PositiveFloat | None = None
+
+    @model_validator(mode="after")
+    def _one_preload(self) -> Self:
+        if self.preload is not None and self.preload_n is not None:
+            raise mistake("preload", "stands beside preload_n. Keep one of the two.")
+        return self
+
+    def preload_for_n(self, dynamic_rating_n: float) -> float:
+        if self.preload is not None:
+            return PRELOAD_SHARE[self.preload] * dynamic_rating_n
+        return self.preload_n or 0.0
+
+    def moment_ratings(self, dynamic_rating_n: float) -> MomentRatings:
+        return MomentRatings(dynamic_rating_n, self.roll_rating_n_m, self.pitch_rating_n_m)
+
+
+class RollingGuide(LinearComponent, CarriageKeys):
+    """A set of rails, judged by its most worn carriage."""
 
     kind: Literal["rolling_guide"]
-    element: Literal["ball", "roller"] = "ball"
     dynamic_rating_n: PositiveFloat | None = None
     rating_basis_km: Literal[50, 100] | None = None
-    load_factor: float = Field(default=1, ge=1)
+    table: LoadedTable | None = None
+    element_diameter_mm: PositiveFloat | None = None
+
+    @model_validator(mode="after")
+    def _rating_is_whole(self) -> Self:
+        if self.dynamic_rating_n is not None and self.rating_basis_km is None:
+            raise mistake(
+                "rating_basis_km",
+                "is missing. Makers rate for 50 or for 100 km, and the wrong one halves or doubles "
+                "the life. Take it from the catalogue.",
+            )
+        if self.table is None:
+            return self
+        if self.dynamic_rating_n is None:
+            raise mistake("dynamic_rating_n", "is missing, and table needs it. Add it.")
+        if self.load_n is not None:
+            raise mistake("load_n", "stands beside table, which gives the load. Keep one of them.")
+        # A moment that no rating covers is refused now, and not when the axis first moves.
+        force = self.table.force_direction if self.force else (0, 0, 0)
+        ratings = self.moment_ratings(self.dynamic_rating_n)
+        carriage_load.carriage_loads_n(
+            self.table.build(), ratings, [(0, 0, 0), (0, 0, 0), force], [0, 1, 0]
+        )
+        return self
