@@ -22,11 +22,16 @@ _DELIMITERS = ("\t", ";", "|", ",", " ")
 # Splits nothing, for a file of one column.
 _NO_DELIMITER = "\x1f"
 _MAX_LINE_CHARACTERS = 2**20
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．－＋（）［］", "0123456789.-+()[]")
 _MAX_SHEET_ROWS = 1_048_576
 
 
 def is_value(text: str) -> bool:
-    return numbers.is_number(text) or dates.clock_s(text) is not None or dates.is_date(text)
+    return (
+        numbers.is_number(numbers.split_amount(text)[0])
+        or dates.clock_s(text) is not None
+        or dates.is_date(text)
+    )
 
 
 def read_text(source: Source) -> str:
@@ -39,16 +44,16 @@ def read_text(source: Source) -> str:
         "Save it as CSV, xlsx, WAV, MAT, TDMS, UFF58, LVM or NumPy."
     )
     if encoding is None:
-        if head[::2].count(0) > 1 and 8 * head[1::2].count(0) > head[::2].count(0) > (
-            head[1::2].count(0) / 8
-        ):
+        # UTF-16 has its zero bytes on one side only.
+        fewer, more = sorted((head[::2].count(0), head[1::2].count(0)))
+        if fewer > max(1, more / 8):
             raise binary
         cure = "Give --encoding, such as cp1252 or cp1251, or save the file as UTF-8."
         encoding = detect_encoding(data, source.name, cure)
         if encoding.startswith("cp"):
             source.note(f"The text is read as code page {encoding}; --encoding changes that.")
     text = decode_as(data, source.name, encoding)
-    if re.search(r"[\x00-\x08\x0e-\x19]", text[:4096]):
+    if len(re.findall(r"[\x00-\x08\x0e-\x19]", text[:4096])) > 2:
         raise binary
     return text
 
@@ -73,6 +78,7 @@ def _split(text: str, delimiter: str, name: str) -> Iterator[Row]:
         for line in iter(partial(stream.readline, _MAX_LINE_CHARACTERS), ""):
             if len(line) == _MAX_LINE_CHARACTERS:
                 raise csv.Error("is over 1 MiB long; put each sample in a row")
+            line = line if line.isascii() else line.translate(_FULL_WIDTH)
             yield " ".join(line.split()) + "\n" if delimiter == " " else line
 
     reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True)
@@ -199,4 +205,4 @@ def _cell(value: object) -> str:
     if isinstance(value, timedelta):
         minutes, seconds = divmod(value.total_seconds(), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
-    return str(value).strip()
+    return str(value).strip().translate(_FULL_WIDTH)

@@ -142,7 +142,10 @@ def _above_values(rows: list[list[str]], source: Source) -> Layout:
         if len(row) == 1 and len(columns) > 1:
             # A date or a year on a line of its own is a title.
             return False
-        return bool(cells) and is_value(cells[0])
+        # A heading may be a whole number, but is no fraction: such a row is data with a bad cell.
+        fractions = [cell for cell in cells[1:] if is_value(cell) and not cell.isdecimal()]
+        spoilt = bool(fractions) and len(cells) == len(columns) and re.search(r"\d", cells[0])
+        return bool(cells) and (is_value(cells[0]) or bool(spoilt))
 
     start = next((i for i, row in enumerate(rows) if leads_with_value(row)), len(rows))
     # Rows of missing values belong to the data, or every later sample would move in time.

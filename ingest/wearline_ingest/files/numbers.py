@@ -20,6 +20,12 @@ MISSING = frozenset(
 _SPACING = " \u00a0\u202f\u2009'’"
 
 
+_AMOUNT = re.compile(
+    r"(?P<before>[$€£¥₽]\s?|[A-Z]{3}\s)?(?P<number>[-+−]?[\d.,'’\s]*\d(?:[eE][-+]?\d+)?)"
+    r"(?(before)|(?P<after>\s?[%°$€£¥₽]\w?|\s[^\W\d][\w/^.]{0,7}|[a-zµ]{1,3}))"
+)
+
+
 def _pattern(mark: str, group: str) -> re.Pattern[str]:
     whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{group}{_SPACING}]\d{{3}})+)"
     return re.compile(
@@ -45,6 +51,18 @@ def number(text: str, decimal: DecimalMark) -> float | None:
 
 def is_number(text: str) -> bool:
     return bool(_PATTERNS["point"].fullmatch(text) or _PATTERNS["comma"].fullmatch(text))
+
+
+def split_amount(text: str) -> tuple[str, str]:
+    """A number and the unit or currency typed beside it; other text comes back whole.
+
+    >>> split_amount("21,4 °C"), split_amount("$1,200.50"), split_amount("2H")
+    (('21,4', '°C'), ('1,200.50', '$'), ('2H', ''))
+    """
+    found = _AMOUNT.fullmatch(text) if len(text) < 60 else None
+    if not found or not is_number(found["number"]):
+        return text, ""
+    return found["number"], (found["before"] or found["after"] or "").strip()
 
 
 def is_missing(text: str) -> bool:

@@ -1,7 +1,7 @@
 """A table from CSV, text or xlsx, however it was saved."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 from itertools import chain, islice, zip_longest
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from wearline_analytics.errors import InputError
 from wearline_ingest.files import dates, grid, limits, numbers
-from wearline_ingest.files.headers import find_layout, split_unit
+from wearline_ingest.files.headers import find_layout, split_unit, unit_symbol
 from wearline_ingest.files.options import DecimalMark
 from wearline_ingest.files.signals import Floats, Source
 
@@ -95,6 +95,11 @@ class Table:
         marks = {numbers.shown_mark(column.cells) for column in numeric} - {None}
         return marks.pop() if len(marks) == 1 else None
 
+    @cached_property
+    def _both_marks(self) -> bool:
+        texts = [text for column in self.columns for text in column.sample()]
+        return len({"." in text for text in texts if numbers.in_doubt(text)}) == 2
+
     def _decimal(self, column: Column) -> DecimalMark:
         if self.source.options.decimal and self.delimiter:
             return self.source.options.decimal
@@ -108,10 +113,9 @@ class Table:
         mark = "point" if "." in text else "comma"
         usual = (mark == "comma") == (self.delimiter == ";")
         fixed = doubtful.size == np.count_nonzero(column.cells != "") >= _FIXED_DECIMALS_ROWS
-        if usual or fixed:
-            self.source.note(
-                f'"{text}" is read with a decimal {mark}, not as thousands; --decimal changes that.'
-            )
+        # In a file that is split at commas, a quoted "1,200" is more likely twelve hundred.
+        if usual or (fixed and self.delimiter != "," and not self._both_marks):
+            self.source.note(f"A {mark} is read as marking decimals; --decimal changes that.")
             return mark
         row = int(np.argmax(column.cells == text))
         raise InputError(
@@ -156,13 +160,26 @@ def read_table(source: Source, is_name: Callable[[str], bool] | None = None) -> 
             "headings. Quote cells that hold a comma, add the heading, or give --header-line."
         )
     columns = [
-        Column(position, heading, *split_unit(heading), texts)
+        _column(position, heading, texts, measured=not is_name)
         for position, (heading, texts) in enumerate(
             zip(chain(header, [""] * len(cells)), cells, strict=False), 1
         )
         if (texts != "").any()
     ]
     return Table(source, columns, lines, layout.titles, delimiter)
+
+
+def _column(position: int, heading: str, cells: numbers.Texts, measured: bool) -> Column:
+    """In measurements, a unit typed in the cells moves to the heading."""
+    column = Column(position, heading, *split_unit(heading), cells)
+    typed = {numbers.split_amount(text)[1] for text in column.sample()} - {""}
+    if not measured or len(typed) != 1 or not (symbol := unit_symbol(unit := typed.pop())):
+        return column
+    if column.unit and unit_symbol(column.unit) != symbol:
+        return column
+    pairs = ((text, *numbers.split_amount(text)) for text in cells)
+    bare = [number if beside == unit else text for text, number, beside in pairs]
+    return replace(column, unit=column.unit or unit, cells=np.array(bare, numbers.TEXT))
 
 
 def _rejoined(words: list[str], width: int) -> list[str]:

@@ -65,7 +65,10 @@ def numeric_times(values: Floats, name: str, unit: str | None, source: Source) -
     stated = source.options.time_unit or (unit and unit_symbol(unit)) or name.lower()
     first = float(values[0])
     like_excel = dates.EXCEL_DAYS[0] <= first <= dates.EXCEL_DAYS[1]
-    if stated == "excel" or (stated not in SECONDS_IN and like_excel and "dat" in name.lower()):
+    dated = like_excel and stated not in SECONDS_IN and re.search("dat|stamp|дата", name.lower())
+    if dated:
+        source.note(f'"{name}" is read as spreadsheet day numbers; --time-unit changes that.')
+    if dated or stated == "excel":
         if not (values.min() >= dates.EXCEL_DAYS[0] and values.max() <= dates.EXCEL_DAYS[1]):
             raise InputError(f'{source.name}: "{name}" holds no day numbers. Correct --time-unit.')
         moments = [dates.from_excel(days) for days in values.tolist()]

@@ -57,8 +57,15 @@ def fit_timebase(times_s: Floats) -> Timebase | None:
     span_s = float(np.ptp(stamps_s))
     if not 1e-9 <= period_s <= 1e9 or scatter_s > max(1.5 * tick_s, 0.002 * span_s):
         return None
-    doubt = min(max(scatter_s / span_s, 1e-9), 5e-4)
-    return Timebase(_roundest(1 / period_s, doubt), tuple(breaks.tolist()))
+    doubt = max(scatter_s / span_s, 1e-9)
+    rate_hz = _nearest_usual_hz(1 / period_s)
+    if abs(rate_hz * period_s - 1) > min(doubt, 2e-3):
+        rate_hz = _roundest(1 / period_s, min(doubt, 5e-4))
+    return Timebase(rate_hz, tuple(breaks.tolist()))
+
+
+def _nearest_usual_hz(rate_hz: float) -> float:
+    return round(float(_USUAL_RATES_HZ[np.argmin(np.abs(_USUAL_RATES_HZ - rate_hz))]), 6)
 
 
 def _roundest(rate_hz: float, doubt: float) -> float:
@@ -79,7 +86,7 @@ def rate_from_interval(interval_s: float) -> float | None:
         return None
     digits = len(f"{interval_s:.11e}".split("e")[0].replace(".", "").rstrip("0"))
     if digits >= 3:
-        usual_hz = float(_USUAL_RATES_HZ[np.argmin(np.abs(_USUAL_RATES_HZ - 1 / interval_s))])
+        usual_hz = _nearest_usual_hz(1 / interval_s)
         half_digit_s = 0.5 * 10.0 ** (math.floor(math.log10(interval_s)) - digits + 1)
         if abs(1 / usual_hz - interval_s) <= half_digit_s:
             return usual_hz

@@ -47,7 +47,8 @@ def read_signals(
         if checked := _checked(replace(channel, name=label), source):
             channels.append(checked)
     if not channels:
-        raise InputError(f"{source.name}: holds no samples. Export the measured signal again.")
+        why = "".join(f"{note} " for note in source.notes[:3])
+        raise InputError(f"{source.name}: holds no samples. {why}Export the signal as numbers.")
     return replace(signals, channels=tuple(channels), format=kind, notes=tuple(source.notes))
 
 

@@ -1,0 +1,1 @@
+"""Data that comes and goes as files: analysis, replay, import and export."""
