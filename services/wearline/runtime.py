@@ -10,6 +10,7 @@ from typing import Protocol
 
 import psycopg
 
+from wearline.embedded.ports import is_loopback
 from wearline.roles import Role
 from wearline.shop import Shop
 from wearline.store.database import Pool
@@ -41,6 +42,11 @@ class Settings:
     # Tells this ingest worker's session at the broker from the others of a shared subscription.
     worker_name: str | None = None
     embedded_broker: bool = False
+
+    @property
+    def exposed(self) -> bool:
+        """Whether other computers can reach it: directly, or by a name that a proxy answers to."""
+        return not all(map(is_loopback, (self.http_host, *self.allowed_hosts)))
 
 
 @dataclass

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
+from wearline.access.accounts import require_credentials
 from wearline.discovery import exported
 from wearline.environment import secret
 from wearline.plant import Plant
@@ -19,6 +20,8 @@ def open_service(plant: Plant, database_url: str, settings: Settings) -> Iterato
         migrate(connection)
         if password := secret("WEARLINE_READER_PASSWORD"):
             set_reader_password(connection, password)
+        first_password = secret("WEARLINE_ADMIN_PASSWORD")
+        require_credentials(connection, exposed=settings.exposed, first_password=first_password)
         shop = save_plant(connection, plant)
     pool = open_pool(database_url)
     try:

@@ -5,8 +5,11 @@ from importlib.metadata import version
 
 from fastapi import FastAPI
 
+from wearline.access.attempts import Attempts
 from wearline.api import health
 from wearline.api.errors import Problem, answer_errors
+from wearline.api.guard import Guard
+from wearline.api.reference import add_reference
 from wearline.discovery import exported
 from wearline.roles import Role
 from wearline.runtime import Service
@@ -19,10 +22,13 @@ def create_app(service: Service) -> FastAPI:
     app = FastAPI(title="Wearline", version=version("wearline"), docs_url=None, redoc_url=None)
     app.state.service = service
     app.state.database_turns = asyncio.Semaphore(_REQUESTS_AT_THE_DATABASE)
+    app.state.login_attempts = Attempts()
+    app.add_middleware(Guard, service=service)
     answer_errors(app)
     app.include_router(health.router)
     if Role.API in service.settings.roles:
         problems = {"4XX": {"model": Problem}, "503": {"model": Problem}}
         for router in exported("wearline.api.routes", "router"):
             app.include_router(router, prefix="/api/v1", responses={**problems})
+        add_reference(app)
     return app

@@ -44,10 +44,11 @@ async def _turn(request: Request) -> AsyncIterator[None]:
 
 
 def _transaction(
-    service: CurrentService, _: Annotated[None, Depends(_turn, scope="function")]
+    request: Request, service: CurrentService, _: Annotated[None, Depends(_turn, scope="function")]
 ) -> Iterator[Connection]:
     with service.pool.connection() as connection:
         yield connection
+        request.state.change.record(connection)
 
 
 # One transaction, committed before the answer is sent and rolled back on any error.
@@ -55,7 +56,7 @@ Database = Annotated[Connection, Depends(_transaction, scope="function")]
 
 
 async def _actor(request: Request) -> str:
-    return str(getattr(request.state, "actor", "local"))
+    return str(request.state.actor)
 
 
 # The name of whoever makes the request.

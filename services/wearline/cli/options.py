@@ -1,5 +1,7 @@
 """Options that several commands share, and how a short command reaches the shop's data."""
 
+import getpass
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -72,3 +74,18 @@ def open_shop(
             shop = stored_shop(connection)
         connection.commit()
         yield connection, shop
+
+
+def command_actor() -> str:
+    """The name under which a command's changes are recorded."""
+    try:
+        return f"shell:{getpass.getuser()}"
+    except (KeyError, OSError):  # A container's user may have no name.
+        return f"shell:{os.getuid()}"
+
+
+def record_change(connection: "Connection", action: str, detail: str | None = None) -> None:
+    """Adds what a command did to the record of changes."""
+    from wearline.store.access import audit
+
+    audit(connection, command_actor(), action, detail)

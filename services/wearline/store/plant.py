@@ -12,6 +12,7 @@ from wearline.plant import Machine, Plant
 from wearline.plant.sensors import named_sensors
 from wearline.shop import Shop, ShopMachine
 from wearline.store import arrivals
+from wearline.store.access import audit
 from wearline.store.database import Connection, value
 from wearline.store.locks import Lock, hold, share
 from wearline_analytics.errors import InputError
@@ -41,9 +42,11 @@ def save_plant(connection: Connection, plant: Plant) -> Shop:
     for key in sorted(old.keys() - plant.machines.keys()):
         retire = "UPDATE machine SET in_plant = false WHERE key = %s RETURNING id"
         _retire_members(connection, value(connection, retire, (key,)))
-    for key, machine in plant.machines.items():
-        if old.get(key) != document["machines"][key]:
-            _save_machine(connection, key, machine)
+    changed = [key for key in plant.machines if old.get(key) != document["machines"][key]]
+    for key in changed:
+        _save_machine(connection, key, plant.machines[key])
+    touched = [*changed, *sorted(old.keys() - plant.machines.keys())]
+    audit(connection, "plant file", "load the plant", ", ".join(touched))
     return _shop(connection, plant)
 
 

@@ -1,0 +1,1 @@
+"""Logins, API tokens, and what each role may do."""
