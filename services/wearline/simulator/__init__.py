@@ -1,0 +1,1 @@
+"""A simulated shop, for `wearline demo`."""

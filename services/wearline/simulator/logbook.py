@@ -1,0 +1,103 @@
+"""What the simulated shop's people have written down."""
+
+from collections.abc import Iterator
+from datetime import UTC, datetime
+
+from wearline.documents import validate
+from wearline.shop import Shop
+from wearline.simulator.machines import BREAKAGE_DAY
+from wearline.simulator.routine import DAY_S
+from wearline.store.database import Connection
+from wearline.store.parts import parts_of_machine
+from wearline.upkeep import log
+from wearline.upkeep.entries import Entry, PartDetails
+
+AUTHOR = "simulator"
+_MAKER = "Example Motion"
+
+# The parts that were fitted when monitoring began: lot, and the hours they had run.
+_FITTED = {
+    ("mill1", "x_screw"): ("S-2207", 9500),
+    ("mill1", "x_guide"): ("G-2141", 9500),
+    ("mill1", "spindle"): ("B-2310", 4200),
+    ("lathe1", "gearbox"): ("K-2412", 5600),
+    ("mill2", "gearbox"): ("K-2412", 5200),
+    ("mill2", "y_guide"): ("G-2141", 12_000),
+    ("mill2", "y_screw"): ("S-2133", 12_000),
+    ("grinder1", "spindle"): ("B-2402", 2500),
+    ("grinder1", "pump"): ("P-2290", 7000),
+}
+
+_JOBS: tuple[tuple[float, str, dict[str, object]], ...] = (
+    (
+        -19 + 14 / 24,
+        "mill1",
+        {"component": "x_screw", "kind": "lubrication", "duration_h": 0.5, "cost": 40},
+    ),
+    (
+        -15 + 18 / 24,
+        "grinder1",
+        {
+            "kind": "repair",
+            "duration_h": 2,
+            "cost": 180,
+            "note": "A coolant hose split.",
+            "failure": "actual",
+            "onset": "sudden",
+            "effect": "functional",
+            "origin": "use",
+        },
+    ),
+    (
+        BREAKAGE_DAY,
+        "mill2",
+        {
+            "component": "gearbox",
+            "kind": "replacement",
+            "duration_h": 2,
+            "cost": 11_000,
+            "note": "A tooth of the pinion broke off. Its case was too thin.",
+            "failure": "actual",
+            "onset": "gradual",
+            "effect": "functional",
+            "origin": "making",
+            "maker": _MAKER,
+            "lot": "K-2519",
+            "serial": "K-2519-031",
+            "quality_class": 1,
+        },
+    ),
+    (
+        -3 + 10 / 24,
+        "mill2",
+        {
+            "component": "y_guide",
+            "kind": "inspection",
+            "duration_h": 1,
+            "cost": 80,
+            "note": "The front wiper is torn, and there is grit in the grease.",
+        },
+    ),
+)
+
+
+def describe_fitted_parts(connection: Connection, shop: Shop) -> None:
+    """Gives the first parts their lots and ages."""
+    for number, ((machine, component), (lot, age_h)) in enumerate(_FITTED.items(), 1):
+        first = parts_of_machine(connection, shop.machine(machine).id)[component][0]
+        details = PartDetails(
+            maker=_MAKER,
+            lot=lot,
+            serial=f"{lot}-{7 * number:03}",
+            quality_class=2,
+            prior_operating_h=age_h,
+        )
+        log.describe_part(connection, shop, first.id, details)
+
+
+def entries(origin_s: float, from_age_s: float, to_age_s: float) -> Iterator[Entry]:
+    """The jobs done in a span."""
+    for day, machine, fields in _JOBS:
+        if from_age_s <= (age_s := round(day * DAY_S)) < to_age_s:
+            time = datetime.fromtimestamp(origin_s + age_s, UTC)
+            yield validate(Entry, {"machine": machine, "time": time, **fields}, "the demo's log")
