@@ -65,6 +65,8 @@ class Table(BaseModel):
                 found.append(((key,), f"unknown key. {suggest(str(key), fields)}"))
             elif isinstance(value, bool) and _is_number(fields[key].annotation):
                 found.append(((key,), f"must be a number, not {str(value).lower()}."))
+            elif isinstance(value, str) and "\0" in value:
+                found.append(((key,), "holds a NUL character. Remove it."))
         if found:
             raise Mistakes(found)
         return data
