@@ -1,8 +1,9 @@
 """What TimescaleDB adds, switched on by what the server has."""
 
+import logging
 import re
 
-from psycopg import errors
+from psycopg import errors, sql
 
 from wearline.store.database import Connection, value
 from wearline_analytics.errors import InputError
@@ -13,11 +14,22 @@ OLDEST_VERSION = (2, 18, 1)
 # Table and the length of its chunks.
 HYPERTABLES = {"reading": "1 day", "trace": "1 day", "snapshot": "7 days"}
 
+# Traces are left as they are: their samples are one packed value, which hardly shrinks.
+_COMPRESSED = ["reading", "snapshot"]
+
+log = logging.getLogger(__name__)
+
 
 def version(connection: Connection) -> str | None:
     """The version of the extension in this database, or None."""
     found = value(connection, "SELECT extversion FROM pg_extension WHERE extname = 'timescaledb'")
     return None if found is None else str(found)
+
+
+def can_compress(connection: Connection) -> bool:
+    """The Apache edition has hypertables, but only the full one compresses them."""
+    edition = value(connection, "SELECT current_setting('timescaledb.license', true)")
+    return version(connection) is not None and edition == "timescale"
 
 
 def hypertables(connection: Connection) -> set[str]:
@@ -52,6 +64,31 @@ def switch_on(connection: Connection) -> None:
             """,
             (table, HYPERTABLES[table]),
         )
+    if can_compress(connection):
+        _compress_after_a_week(connection)
+
+
+def _compress_after_a_week(connection: Connection) -> None:
+    # A table that has compression is left alone, and with it an administrator's own policy.
+    query = """
+        SELECT hypertable_name FROM timescaledb_information.hypertables
+        WHERE hypertable_schema = 'wearline' AND NOT compression_enabled
+          AND hypertable_name = ANY (%s)
+    """
+    enable = sql.SQL(
+        """
+        ALTER TABLE {} SET (timescaledb.enable_columnstore, timescaledb.segmentby = 'sensor_id',
+                            timescaledb.orderby = 'time DESC');
+        CALL add_columnstore_policy({}, after => interval '7 days', if_not_exists => true)
+        """
+    )
+    for (table,) in connection.execute(query, (_COMPRESSED,)).fetchall():
+        try:
+            with connection.transaction():
+                connection.execute(enable.format(sql.Identifier(table), table))
+        except errors.DatabaseError as error:
+            # It only saves disk, which is no reason to leave the shop unwatched.
+            log.warning("%s stays uncompressed: %s", table, error.diag.message_primary)
 
 
 def _create_extension(connection: Connection) -> None:
