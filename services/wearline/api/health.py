@@ -1,9 +1,12 @@
-"""`/healthz`."""
+"""`/healthz` and `/metrics`."""
 
 from fastapi import APIRouter, Response
+from fastapi.responses import PlainTextResponse
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 from pydantic import BaseModel
 
 from wearline.api.dependencies import CurrentService
+from wearline.metrics import exposition
 from wearline.runtime import Service
 from wearline.store.health import storing_problem
 
@@ -28,3 +31,10 @@ def health(service: CurrentService, response: Response) -> Health:
     found = problems(service)
     response.status_code = 503 if found else 200
     return Health(healthy=not found, problems=found)
+
+
+@router.get("/metrics", response_class=PlainTextResponse)
+def metrics(service: CurrentService) -> Response:
+    """Figures for Prometheus. It answers while the database is down, with those that remain."""
+    text = exposition(service, problems(service))
+    return Response(text, media_type=CONTENT_TYPE_PLAIN_0_0_4)

@@ -8,10 +8,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import quote
 
-from wearline.embedded.folder import write_private
+from wearline.embedded.folder import read_private, write_private
 from wearline.embedded.ports import LOOPBACK, accepts_connections, is_loopback, require_free_port
 from wearline.embedded.process import Launch, ServerProcess, stop_leftovers
 from wearline_analytics.errors import InputError
+
+URL_FILE = "broker-url"
 
 # Above the largest message that Wearline takes, so that one a little too large gets its reason.
 _MAX_PAYLOAD_BYTES = 20 * 2**20
@@ -32,6 +34,11 @@ class BrokerSettings:
                 f"The embedded broker would listen on {self.host} with no password, so anyone on "
                 "the network could send readings. Set WEARLINE_MQTT_PASSWORD, or keep to 127.0.0.1."
             )
+
+
+def stored_broker_url(data_dir: Path) -> str | None:
+    """Where the folder's broker listens, or did when it last ran."""
+    return read_private(data_dir / URL_FILE)
 
 
 def _program() -> str:
@@ -94,6 +101,7 @@ class EmbeddedBroker(ServerProcess):
             login = f"{quote(settings.username, safe='')}:{quote(settings.password, safe='')}@"
         host = f"[{self.host}]" if ":" in self.host else self.host
         self.url = f"mqtt://{login}{host}:{self.port}"
+        write_private(data_dir / URL_FILE, self.url + "\n")
         super().__init__(
             Launch(
                 "The embedded broker",

@@ -49,3 +49,16 @@ def write_private(path: Path, text: str) -> None:
         file.flush()
         os.fsync(descriptor)
     draft.replace(path)
+
+
+def read_private(path: Path) -> str | None:
+    """The line that `write_private` wrote, or None if there is no such file."""
+    try:
+        return path.read_text(encoding="utf-8").strip()
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+    except PermissionError:
+        raise InputError(
+            f"{path.parent}: this user may not read the folder. "
+            "Run the command as the user that runs the service."
+        ) from None

@@ -9,7 +9,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from wearline.embedded import account
-from wearline.embedded.folder import write_private
+from wearline.embedded.folder import read_private, write_private
 from wearline.embedded.ports import LOOPBACK, free_port, is_free
 from wearline.embedded.process import Launch, ServerProcess, child_options, stop_leftovers
 from wearline_analytics.errors import InputError
@@ -43,10 +43,7 @@ def bundled_programs() -> Path:
 
 def stored_url(data_dir: Path) -> str | None:
     """Where the folder's database listens, or did when it last ran."""
-    try:
-        return (data_dir / "database-url").read_text(encoding="ascii").strip()
-    except FileNotFoundError:
-        return None
+    return read_private(data_dir / "database-url")
 
 
 class EmbeddedPostgres(ServerProcess):

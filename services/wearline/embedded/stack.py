@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from wearline.embedded.broker import BrokerSettings, EmbeddedBroker
+from wearline.embedded.broker import URL_FILE, BrokerSettings, EmbeddedBroker
 from wearline.embedded.folder import FolderInUseError, claim_folder
 from wearline.embedded.postgres import EmbeddedPostgres, stored_url
 from wearline.embedded.process import ServerProcess
@@ -37,6 +37,7 @@ def running_servers(
     with ExitStack() as stack:
         if not (database_url and mqtt_url):
             stack.enter_context(claim_folder(data_dir))
+            (data_dir / URL_FILE).unlink(missing_ok=True)
         # The broker goes first: its port is the one likely to be taken.
         if not mqtt_url:
             nats = EmbeddedBroker(data_dir, broker or BrokerSettings())
@@ -61,7 +62,7 @@ def reachable_database(
     if database_url:
         yield database_url
         return
-    if not create and not (data_dir / "postgres").is_dir():
+    if not create and stored_url(data_dir) is None and not (data_dir / "postgres").is_dir():
         raise InputError(
             f"{data_dir}: there is no Wearline database here. Name the service's folder with "
             "--data-dir, or its server with --database-url."

@@ -1,0 +1,1 @@
+"""`wearline doctor`: each check looks at one thing, and says what to fix."""
