@@ -1,0 +1,1 @@
+"""Passwords, certificates and access rules for the installation in `docker-compose.yml`."""
