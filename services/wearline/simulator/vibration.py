@@ -1,33 +1,40 @@
 """What an accelerometer hears: forces of rolling and meshing, through a structure that rings."""
 
+from functools import cache
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-Floats = NDArray[np.float64]
+# Single precision: a 16-bit converter resolves less, and weeks of history are made in seconds.
+Floats = NDArray[np.floating]
 
 RATE_HZ = 12_800
-TIME_S = np.arange(RATE_HZ) / RATE_HZ
+TIME_S = np.arange(RATE_HZ, dtype=np.float32) / RATE_HZ
 _FREQUENCY_HZ = fft.rfftfreq(RATE_HZ, 1 / RATE_HZ)
 _DAMPING = 0.05
 
 
-def _ringing(force: Floats, *modes_hz: float) -> Floats:
-    """Acceleration of damped modes, each normalised to pass white noise at about its own RMS."""
+@cache
+def _response(*modes_hz: float) -> NDArray[np.complex64]:
+    """Acceleration over force of damped modes, scaled to pass white noise at its own RMS."""
     ratio = _FREQUENCY_HZ / np.array(modes_hz)[:, None]
     response = (ratio**2 / (1 - ratio**2 + 2j * _DAMPING * ratio)).sum(axis=0)
-    response /= np.sqrt(np.mean(np.abs(response) ** 2))
-    return np.asarray(fft.irfft(fft.rfft(force) * response))
+    return np.asarray(response / np.sqrt(np.mean(np.abs(response) ** 2)), np.complex64)
+
+
+def _ringing(force: Floats, *modes_hz: float) -> Floats:
+    return np.asarray(fft.irfft(fft.rfft(force) * _response(*modes_hz)))
 
 
 def _strikes(cycles: Floats) -> Floats:
     """A unit impulse wherever a count of cycles passes a whole number."""
-    return (np.diff(np.floor(cycles), prepend=np.floor(cycles[0])) != 0).astype(np.float64)
+    return (np.diff(np.floor(cycles), prepend=np.floor(cycles[0])) != 0).astype(np.float32)
 
 
 def _roughness(rng: np.random.Generator) -> Floats:
     """Contact noise, whose level differs by a few percent from one run to the next."""
-    return np.asarray(rng.standard_normal(RATE_HZ) * rng.lognormal(0, 0.025))
+    return np.asarray(rng.standard_normal(RATE_HZ, np.float32) * rng.lognormal(0, 0.025))
 
 
 def gear_mesh(
@@ -42,7 +49,7 @@ def gear_mesh(
     mark_s = rng.random() / shaft_hz
     turns = (TIME_S - mark_s) * shaft_hz
     from_tooth = turns - (tooth - 0.5) / teeth
-    dent = np.exp(-((((from_tooth + 0.5) % 1 - 0.5) * teeth / 0.6) ** 2))
+    dent = np.exp(-(((from_tooth - np.rint(from_tooth)) * teeth / 0.6) ** 2))
     mesh = 2 * np.pi * teeth * turns + 1.5 * damage * dent
     tones = 2.0 * np.sin(mesh) + 0.9 * np.sin(2 * mesh + 1) + 0.4 * np.sin(3 * mesh + 2)
     tones *= 1 + 0.08 * np.sin(2 * np.pi * turns) + 1.2 * damage * dent
@@ -75,10 +82,11 @@ def rolling_axis(
     Rolling noise rises with speed and with `roughness`. Balls strike a spall only while it lies
     under the loaded length.
     """
-    speed = np.abs(np.gradient(position_mm)) * RATE_HZ / 400
+    speed = (np.abs(np.gradient(position_mm)) * (RATE_HZ / 400)).astype(np.float32)
+    position_mm = position_mm.astype(np.float32)
     # Balls slip a little, so their strikes do not keep perfect time.
     balls = position_mm / ball_pitch_mm * rng.normal(1, 0.003) + rng.random()
     over_spall = np.abs(position_mm - spall_at_mm) < loaded_length_mm / 2
-    force = 0.5 * roughness * _roughness(rng) + 28 * spall * over_spall * _strikes(balls)
+    force = 0.5 * roughness * _roughness(rng) + 28 * spall * _strikes(balls) * over_spall
     passing = 0.12 * np.sin(2 * np.pi * balls) + 0.15 * roughness * _roughness(rng)
     return speed * (_ringing(force, 1500, 3600) + passing)
