@@ -22,11 +22,13 @@ class Rule:
     """Rules of one `fault` on one subject share an alert, which the first of them leads."""
 
     fault: str
-    about: Literal["component", "chain", "sensor", "machine"]
+    about: Literal["component", "chain", "figure", "sensor", "machine"]
     raise_hold_s: float
     clear_hold_s: float
     advice: Advice
     by_finding: Mapping[str, Advice] = field(default_factory=dict)
+    # It reports moments, such as one stroke, and not a state that lasts.
+    momentary: bool = False
 
 
 _REPLACE = "Order a spare and book the replacement: the plan gives the dates."
@@ -60,6 +62,18 @@ _FINDINGS = {
     "spall": Advice(
         ("Flaking of the raceway where the axis works most", "A dent from a crash or a chip"),
         ("Inspect the raceway there, and clamp work elsewhere on the stroke.", _REPLACE),
+    ),
+    "screw_raceway": Advice(
+        ("Flaking of the screw's raceway", "A dent from a crash, or chips under the wipers"),
+        ("Inspect the screw along its stroke.", _OIL, _REPLACE),
+    ),
+    "nut_raceway": Advice(
+        ("Flaking inside the nut", "Too much preload, or a nut out of line with the guides"),
+        (_OIL, "Measure the backlash and check the nut's alignment.", _REPLACE),
+    ),
+    "raceway": Advice(
+        ("Flaking of the rail or the carriage", "Rails out of parallel, or failed wipers"),
+        ("Inspect the rails along the stroke.", _OIL, _REPLACE),
     ),
     "dry_running": Advice(
         ("A blocked line or an empty lubricator", "Coolant washing the grease out"),
@@ -101,6 +115,26 @@ RULES: Mapping[str, Rule] = {
             ("Measure the straightness.", "Adjust the gibs, or book a regrind."),
         ),
     ),
+    "drive": Rule(
+        "drive",
+        "component",
+        0,
+        DAY_S,
+        Advice(
+            ("More friction or play in the axis than it had",),
+            ("Lubricate, and repeat the reference run.",),
+        ),
+        {
+            "high_friction": Advice(
+                ("Too little lubricant, or dirt", "A tight gib or seal"),
+                ("Lubricate and check the wipers, then repeat the reference run.",),
+            ),
+            "backlash": Advice(
+                ("Lost preload", "A loose coupling or thrust bearing"),
+                ("Measure the backlash with a dial gauge.",),
+            ),
+        },
+    ),
     "overload": Rule(
         "overload",
         "component",
@@ -110,6 +144,7 @@ RULES: Mapping[str, Rule] = {
             ("A crash or a jam", "Too heavy a cut or workpiece", "A wrongly scaled force sensor"),
             ("Find what ran at that time.", "Check for dents, backlash and rough running."),
         ),
+        momentary=True,
     ),
     "buckling": Rule(
         "buckling",
@@ -120,6 +155,7 @@ RULES: Mapping[str, Rule] = {
             ("High thrust with the nut far from the fixed bearing",),
             ("Lower the thrust, or work nearer the fixed end.", "Check the screw's run-out."),
         ),
+        momentary=True,
     ),
     "critical_speed": Rule(
         "critical_speed",
@@ -130,6 +166,7 @@ RULES: Mapping[str, Rule] = {
             ("Rapid traverse too fast for the screw's free length",),
             ("Lower the rapid speed.", "Check the support bearings and the pre-tension."),
         ),
+        momentary=True,
     ),
     "speed_limit": Rule(
         "speed_limit",
@@ -140,6 +177,7 @@ RULES: Mapping[str, Rule] = {
             ("The screw turns faster than its ball return is made for (d·n)",),
             ("Lower the rapid speed, or fit a screw of larger lead.",),
         ),
+        momentary=True,
     ),
     "short_stroke": Rule(
         "short_stroke",
@@ -183,7 +221,7 @@ RULES: Mapping[str, Rule] = {
     ),
     "inspection_limit": Rule(
         "inspection_limit",
-        "component",
+        "figure",
         0,
         0,
         Advice(

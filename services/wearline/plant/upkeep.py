@@ -3,9 +3,8 @@
 import re
 from datetime import date
 from typing import Annotated, Self
-from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import AfterValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from wearline.alerts.conditions import Severity
 from wearline.alerts.rules import RULES
@@ -89,21 +88,11 @@ class PlanSettings(Table):
     """How replacements are scheduled."""
 
     currency: str = Field(default="", max_length=8)
-    time_zone: str = "UTC"
     alarm_within_days: Days = 7
     warning_within_days: Days = 30
     sudden_share: float = Field(default=0.2, ge=0, le=1)
     horizon_months: int = Field(default=12, ge=1, le=120)
     shutdowns: tuple[Shutdown, ...] = ()
-
-    @field_validator("time_zone")
-    @classmethod
-    def _known_zone(cls, name: str) -> str:
-        try:
-            ZoneInfo(name)
-        except (KeyError, ValueError, OSError):
-            raise InputError(f'no zone "{name}". {suggest(name, available_timezones())}') from None
-        return name
 
 
 class ComponentUpkeepKeys(Table):

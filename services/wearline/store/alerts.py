@@ -1,0 +1,150 @@
+"""Alerts and their events."""
+
+from dataclasses import asdict, dataclass, fields
+from datetime import datetime
+
+from psycopg import sql
+
+from wearline.alerts.lifecycle import Alert
+from wearline.store.database import Connection, Row, row, rows, value
+
+_COLUMNS = [field.name for field in fields(Alert) if field.name != "id"]
+_NAMES = sql.SQL(", ").join(map(sql.Identifier, _COLUMNS))
+_VALUES = sql.SQL(", ").join(map(sql.Placeholder, _COLUMNS))
+
+
+@dataclass(frozen=True, slots=True)
+class MachineState:
+    memory: bytes | None
+    history_until: datetime | None
+    in_window: bool
+    now: datetime
+
+
+def lock_machine(connection: Connection, machine_id: int) -> MachineState:
+    """Takes a machine's alerts until the transaction ends."""
+    query = """
+        SELECT memory, history_until, EXISTS (
+            SELECT FROM maintenance_window w WHERE coalesce(w.machine_id = s.machine_id, true)
+                AND clock_timestamp() >= starts_at AND clock_timestamp() < ends_at
+        ), clock_timestamp()
+        FROM alert_state s WHERE machine_id = %s FOR UPDATE OF s
+    """
+    while (found := connection.execute(query, (machine_id,)).fetchone()) is None:
+        connection.execute(
+            "INSERT INTO alert_state (machine_id) VALUES (%s) ON CONFLICT DO NOTHING", (machine_id,)
+        )
+    return MachineState(*found)
+
+
+def save_memory(connection: Connection, machine_id: int, memory: bytes) -> None:
+    query = "UPDATE alert_state SET memory = %s WHERE machine_id = %s"
+    connection.execute(query, (memory, machine_id))
+
+
+def mark_history(connection: Connection, machine: str, until: datetime) -> None:
+    """Declares a machine's measurements up to `until` imported, so that they notify nobody."""
+    connection.execute(
+        """
+        INSERT INTO alert_state AS s (machine_id, history_until)
+        SELECT id, least(%s, clock_timestamp()) FROM machine WHERE key = %s
+        ON CONFLICT (machine_id) DO UPDATE
+        SET history_until = greatest(s.history_until, excluded.history_until)
+        """,
+        (until, machine),
+    )
+
+
+def unclosed(connection: Connection, machine_id: int) -> list[Alert]:
+    query = sql.SQL("SELECT id, {} FROM alert WHERE machine_id = %s AND closed_at IS NULL")
+    return [Alert(**found) for found in rows(connection, query.format(_NAMES), (machine_id,))]
+
+
+def load(connection: Connection, alert_id: int) -> Alert:
+    query = sql.SQL("SELECT id, {} FROM alert WHERE id = %s").format(_NAMES)
+    return Alert(**rows(connection, query, (alert_id,))[0])
+
+
+def machine_of(connection: Connection, alert_id: int) -> tuple[int, str] | None:
+    query = "SELECT m.id, m.key FROM alert a JOIN machine m ON m.id = machine_id WHERE a.id = %s"
+    return connection.execute(query, (alert_id,)).fetchone()
+
+
+def save(connection: Connection, machine_id: int, alert: Alert) -> int:
+    """Writes an alert, new or changed, and gives its id."""
+    if alert.id:
+        query = sql.SQL("UPDATE alert SET ({}) = ({}) WHERE id = %(id)s RETURNING id")
+    else:
+        query = sql.SQL("INSERT INTO alert (machine_id, {}) VALUES (%(machine)s, {}) RETURNING id")
+    given = asdict(alert) | {"machine": machine_id}
+    return int(value(connection, query.format(_NAMES, _VALUES), given))
+
+
+def add_event(
+    connection: Connection, alert: Alert, time: datetime, event: str, author: str | None, note: str
+) -> None:
+    connection.execute(
+        """
+        INSERT INTO alert_event (alert_id, time, event, severity, author, note)
+        VALUES (%s, %s, %s, %s, %s, %s)
+        """,
+        (alert.id, time, event, alert.severity, author, note),
+    )
+
+
+def outstanding(connection: Connection) -> list[Row]:
+    """Every unclosed alert of the shop, and whether a notice of it may have become due."""
+    query = """
+        SELECT a.machine_id, m.key AS machine, a.subject, a.rule, a.fault, a.severity,
+               coalesce(a.shelved_until <= now(), false) OR (
+                   a.live AND NOT a.false_alarm AND a.acknowledged_at IS NULL
+                   AND a.shelved_until IS NULL
+                   AND array_position(levels, a.severity)
+                       > coalesce(array_position(levels, a.announced), 0)
+               ) AS due
+        FROM alert a JOIN machine m ON m.id = a.machine_id,
+             (VALUES (ARRAY['watch', 'warning', 'alarm'])) AS severities(levels)
+        WHERE a.closed_at IS NULL
+    """
+    return rows(connection, query)
+
+
+def shown(connection: Connection, alert_id: int) -> Row | None:
+    """One row of `display.alerts`."""
+    return row(connection, "SELECT * FROM display.alerts WHERE id = %s", (alert_id,))
+
+
+def listed(
+    connection: Connection,
+    *,
+    machine: str | None = None,
+    component: str | None = None,
+    status: str | None = None,
+    severity: str | None = None,
+    active: bool | None = None,
+    limit: int = 100,
+    offset: int = 0,
+) -> list[Row]:
+    """Rows of `display.alerts`: the active first and worst first, then the newest."""
+    query = """
+        SELECT * FROM display.alerts
+        WHERE coalesce(machine = %(machine)s, true) AND coalesce(status = %(status)s, true)
+            AND coalesce(severity = %(severity)s, true) AND coalesce(active = %(active)s, true)
+            AND (%(component)s::text IS NULL OR component = %(component)s)
+        ORDER BY CASE WHEN active THEN rank ELSE 0 END DESC, opened_at DESC, id DESC
+        LIMIT %(limit)s OFFSET %(offset)s
+    """
+    filters = {"machine": machine, "component": component, "status": status, "severity": severity}
+    return rows(connection, query, filters | {"active": active, "limit": limit, "offset": offset})
+
+
+def events(connection: Connection, alert_id: int) -> list[Row]:
+    """An alert's rows of `display.alert_events`, in the order they were written."""
+    query = "SELECT * FROM display.alert_events WHERE alert_id = %s ORDER BY id"
+    return rows(connection, query, (alert_id,))
+
+
+def now(connection: Connection) -> datetime:
+    """The database's clock, which every process shares."""
+    time: datetime = value(connection, "SELECT clock_timestamp()")
+    return time

@@ -1,0 +1,134 @@
+"""Notices that wait to be delivered."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from psycopg.types.json import Jsonb
+
+from wearline.store.database import Connection, Row, rows
+
+MQTT = "mqtt"
+
+# A notice waits for earlier ones of its alert, so that "cleared" never overtakes "opened".
+_DUE = """
+    o.status = 'pending' AND o.due_at <= clock_timestamp() AND NOT EXISTS (
+        SELECT FROM outbox earlier
+        WHERE earlier.alert_id = o.alert_id AND earlier.channel = o.channel AND earlier.id < o.id
+            AND earlier.status = 'pending' AND NOT earlier.unless_acknowledged
+    )
+"""
+
+
+@dataclass(frozen=True, slots=True)
+class Letter:
+    """One notice on its way to one destination."""
+
+    id: int
+    notice: dict[str, Any]
+    destination: str
+    attempts: int
+    overdue_s: float
+    # It was for the case that nobody reacts, and somebody has.
+    needless: bool
+
+
+def add(
+    connection: Connection,
+    notice: Mapping[str, Any],
+    channel: str | None = None,
+    destination: str | None = None,
+    delay_s: float = 0,
+) -> None:
+    """With a delay, the notice goes out only if its alert is still open and unacknowledged."""
+    connection.execute(
+        """
+        INSERT INTO outbox (alert_id, notice, channel, destination, unless_acknowledged, due_at)
+        VALUES (%s, %s, %s, %s, %s, now() + %s * interval '1 s')
+        """,
+        (notice["id"], Jsonb(notice), channel, destination, delay_s > 0, delay_s),
+    )
+
+
+def take_unrouted(connection: Connection) -> list[dict[str, Any]]:
+    """Removes the notices that have no channel yet, oldest first."""
+    query = """
+        WITH taken AS (
+            DELETE FROM outbox WHERE status = 'pending' AND channel IS NULL RETURNING id, notice
+        )
+        SELECT notice FROM taken ORDER BY id
+    """
+    return [notice for (notice,) in connection.execute(query)]
+
+
+def told(connection: Connection, alert_id: int) -> list[tuple[str, str]]:
+    """The channel and destination of everyone who has heard of an alert, or is about to."""
+    query = """
+        SELECT DISTINCT ON (channel) channel, destination FROM outbox
+        WHERE alert_id = %s AND channel <> %s
+            AND (status = 'sent' OR status = 'pending' AND NOT unless_acknowledged)
+    """
+    return connection.execute(query, (alert_id, MQTT)).fetchall()
+
+
+def due_channels(connection: Connection) -> list[str | None]:
+    """The channels with a notice to send. None stands for notices that wait to be routed."""
+    query = f"SELECT DISTINCT channel FROM outbox o WHERE {_DUE}"
+    return [channel for (channel,) in connection.execute(query)]
+
+
+def next_letter(connection: Connection, channel: str) -> Letter | None:
+    query = f"""
+        SELECT o.id, o.notice, o.destination, o.attempts,
+               extract(epoch FROM now() - o.created_at)::float,
+               o.unless_acknowledged AND a.status <> 'open'
+        FROM outbox o JOIN display.alerts a ON a.id = o.alert_id
+        WHERE o.channel = %s AND {_DUE} ORDER BY o.attempts, o.id LIMIT 1
+    """
+    found = connection.execute(query, (channel,)).fetchone()
+    return None if found is None else Letter(*found)
+
+
+def finish(connection: Connection, letter_id: int, status: str, error: str | None = None) -> None:
+    connection.execute(
+        """
+        UPDATE outbox SET status = %(status)s, error = %(error)s, finished_at = clock_timestamp(),
+            attempts = attempts + (%(status)s <> 'dropped')::int
+        WHERE id = %(id)s
+        """,
+        {"status": status, "error": error, "id": letter_id},
+    )
+
+
+def retry(connection: Connection, letter_id: int, wait_s: float, error: str) -> None:
+    connection.execute(
+        """
+        UPDATE outbox SET attempts = attempts + 1, error = %s,
+            due_at = clock_timestamp() + %s * interval '1 s'
+        WHERE id = %s
+        """,
+        (error, wait_s, letter_id),
+    )
+
+
+def prune(connection: Connection, keep_days: int) -> None:
+    """Forgets finished notices of closed alerts."""
+    connection.execute(
+        """
+        DELETE FROM outbox o USING alert a
+        WHERE a.id = o.alert_id AND a.closed_at IS NOT NULL
+            AND o.finished_at < now() - %s * interval '1 day'
+        """,
+        (keep_days,),
+    )
+
+
+def listed(
+    connection: Connection, status: str | None = None, limit: int = 100, offset: int = 0
+) -> list[Row]:
+    """Rows of `display.notifications`, newest first."""
+    query = """
+        SELECT * FROM display.notifications WHERE coalesce(status = %s, true)
+        ORDER BY id DESC LIMIT %s OFFSET %s
+    """
+    return rows(connection, query, (status, limit, offset))

@@ -1,0 +1,30 @@
+-- `active` alerts are those that a board shows. `rank` orders the severities, the worst highest.
+CREATE OR REPLACE VIEW display.alerts AS
+SELECT a.id, m.key AS machine, a.component, a.subject, a.rule, a.severity,
+       array_position(ARRAY['watch', 'warning', 'alarm'], a.severity) AS rank, a.peak_severity,
+       CASE WHEN a.false_alarm THEN 'false_alarm'
+            WHEN a.closed_at IS NOT NULL THEN 'closed'
+            WHEN a.shelved_until > now() THEN 'shelved'
+            WHEN a.acknowledged_at IS NOT NULL THEN 'acknowledged'
+            ELSE 'open' END AS status,
+       a.closed_at IS NULL AND NOT a.false_alarm
+           AND coalesce(a.shelved_until <= now(), true) AS active,
+       a.summary, a.evidence, a.finding, a.causes, a.actions,
+       a.since, a.opened_at, a.seen_at, a.closed_at,
+       a.acknowledged_at, a.acknowledged_by, a.shelved_until
+FROM alert a JOIN machine m ON m.id = a.machine_id;
+
+CREATE OR REPLACE VIEW display.alert_events AS
+SELECT e.id, e.alert_id, m.key AS machine, a.component, a.subject, a.rule,
+       e.time, e.event, e.severity, e.author, e.note, a.summary
+FROM alert_event e JOIN alert a ON a.id = e.alert_id JOIN machine m ON m.id = a.machine_id;
+
+CREATE OR REPLACE VIEW display.maintenance_windows AS
+SELECT w.id, m.key AS machine, w.starts_at, w.ends_at, w.reason, w.author,
+       now() >= w.starts_at AND now() < w.ends_at AS active
+FROM maintenance_window w LEFT JOIN machine m ON m.id = w.machine_id;
+
+CREATE OR REPLACE VIEW display.notifications AS
+SELECT id, alert_id, notice ->> 'machine' AS machine, notice ->> 'event' AS event, destination,
+       status, attempts, created_at, due_at, finished_at, error
+FROM outbox;

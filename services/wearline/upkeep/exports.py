@@ -1,0 +1,71 @@
+"""The plan as a spreadsheet and as a calendar."""
+
+from collections.abc import Sequence
+from datetime import UTC, date, datetime, timedelta
+
+from icalendar import Calendar, Event
+
+from wearline.plant import Plant
+from wearline.store.database import Row
+from wearline_ingest.files.spreadsheet import csv_bytes
+
+COLUMNS = (
+    "priority",
+    "machine",
+    "component",
+    "state",
+    "finding",
+    "failure_probability_30d",
+    "p10_h",
+    "p50_h",
+    "p90_h",
+    "replace_by",
+    "order_by",
+    "stop_on",
+    "shutdown",
+    "grouped_with",
+    "saving",
+    "planned_cost",
+    "spare",
+    "reason",
+)
+
+
+def as_csv(items: Sequence[Row]) -> bytes:
+    def cell(value: object) -> object:
+        if isinstance(value, float):
+            return round(value, 4)
+        return ", ".join(value) if isinstance(value, list) else value
+
+    return csv_bytes(COLUMNS, ([cell(item[column]) for column in COLUMNS] for item in items))
+
+
+def as_icalendar(items: Sequence[Row], plant: Plant, today: date) -> bytes:
+    """A whole-day event for each job, and for each order that must come before its job."""
+    calendar = Calendar()
+    calendar.add("prodid", "-//Wearline//Plan//EN")
+    calendar.add("version", "2.0")
+    calendar.add("x-wr-calname", f"Wearline: {plant.name or 'replacements'}")
+    for item in items:
+        if item["stop_on"] is None:
+            continue
+        place = f"{item['machine']} / {item['component']}"
+        calendar.add_component(_event(item, "replace", item["stop_on"], f"Replace {place}"))
+        # An order that is late goes on today, where it is seen.
+        if (order_on := max(item["order_by"], today)) < item["stop_on"]:
+            spare = "a spare" if item["spare"] == place else item["spare"]
+            calendar.add_component(_event(item, "order", order_on, f"Order {spare} for {place}"))
+    return bytes(calendar.to_ical())
+
+
+def _event(item: Row, job: str, day: date, summary: str) -> Event:
+    event = Event()
+    # The same job keeps its identifier, so a calendar moves the event when the date changes.
+    event.add("uid", f"{job}-{item['machine']}-{item['component']}-{item['part_id']}@wearline")
+    event.add("dtstamp", datetime.now(UTC))
+    event.add("dtstart", day)
+    event.add("dtend", day + timedelta(days=1))
+    event.add("summary", summary)
+    event.add("description", item["reason"])
+    event.add("transp", "TRANSPARENT")
+    return event
