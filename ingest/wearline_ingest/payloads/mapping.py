@@ -33,14 +33,16 @@ def apply_source(
     claimed = False
     for field in source.fields:
         selected = found = False
-        for item in items:
+        named = sparse and "{" not in field.path
+        for item in [each for each in items if field.path in each.values] if named else items:
             # The topic comes first: a broker's access rules guard it, and not the payload.
             labels = ChainMap(captures, item.labels) if captures else item.labels  # type: ignore[arg-type]
             if field.where and any(_label(labels, k) != v for k, v in field.where.items()):
                 continue
             selected = True
             try:
-                raw = follow(item.values, _filled(field.path, labels))
+                path = _filled(field.path, labels)
+                raw = item.values.get(path, ABSENT) if sparse else follow(item.values, path)
                 if raw is not ABSENT:
                     found = True
                     _collect(raw, source, field, item, labels, targets, collector)

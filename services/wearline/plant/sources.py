@@ -29,6 +29,15 @@ def _checked_path(path: str) -> str:
     return path
 
 
+def _checked_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise InputError(f'no zone "{name}". {suggest(name, available_timezones())}') from None
+    return name
+
+
+Zone = Annotated[str, AfterValidator(_checked_zone)]
 DocumentPath = Annotated[str, AfterValidator(_checked_path)]
 
 
@@ -82,7 +91,7 @@ class SourceKeys(Table):
     items: DocumentPath | None = None
     time: DocumentPath | None = None
     time_format: str = "auto"
-    time_zone: str | None = None
+    time_zone: Zone | None = None
     range_g: PositiveFloat | None = None
     fields: tuple[FieldKeys, ...]
 
@@ -115,15 +124,6 @@ class SourceKeys(Table):
         raise InputError(
             'must be auto, iso, s, ms, us, ns, or a whole date and time like "%d.%m.%Y %H:%M:%S".'
         )
-
-    @field_validator("time_zone")
-    @classmethod
-    def _known_zone(cls, name: str) -> str:
-        try:
-            ZoneInfo(name)
-        except (KeyError, ValueError, OSError):
-            raise InputError(f'no zone "{name}". {suggest(name, available_timezones())}') from None
-        return name
 
     @model_validator(mode="after")
     def _fits_format(self) -> Self:
@@ -159,6 +159,7 @@ class SourceKeys(Table):
 class PlantSourceKeys(Table):
     """Keys at the top of the plant file."""
 
+    time_zone: Zone = "UTC"
     sources: tuple[SourceKeys, ...] = ()
 
     @model_validator(mode="after")

@@ -78,7 +78,9 @@ class Host:
         labels = {"group": group, "node": name, "device": device}
         items, understood = _items(payload, node.births.get(device), labels)
         if not understood:
-            collector.refuse("data came without its birth, so it is lost. A rebirth is requested.")
+            collector.refuse(
+                "data came without its birth, so it is lost. The node needs a rebirth."
+            )
         now_s = collector.message.received_s
         if not (sound and understood and device in node.births) and (
             abs(now_s - node.asked_s) > _REBIRTH_PAUSE_S

@@ -73,7 +73,7 @@ def _inflated(body: bytearray) -> bytes:
 
 
 @router.post(
-    "/machines/{machine}/sensors/{sensor}/messages",
+    "/ingest/{machine}/{sensor}",
     response_model=Receipt,
     openapi_extra={"requestBody": _BODY},
 )
