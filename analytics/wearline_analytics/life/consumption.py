@@ -32,7 +32,8 @@ class Rating:
     def life_used(self, ledger: Ledger) -> float | None:
         """The share used on the worst flank or carriage; None where no load is known at all."""
         if ledger.travel == 0:
-            return 0.0 if ledger.observed_s else None
+            # Running without travel is a shaft whose speed is not known.
+            return 0.0 if ledger.observed_s and not ledger.operating_s else None
         shares = self.shares(ledger.by_load)
         return None if shares is None else float(shares.sum(axis=1).max())
 

@@ -97,7 +97,8 @@ def preloaded_load_n(load_n: ArrayLike, preload_n: float) -> NDArray[np.float64]
     if preload_n == 0:
         return load
     lift_off_n = LIFT_OFF * preload_n
-    return np.where(load <= lift_off_n, (load / lift_off_n + 1) ** 1.5 * preload_n, load)
+    shared_n = (np.minimum(load, lift_off_n) / lift_off_n + 1) ** 1.5 * preload_n
+    return np.where(load <= lift_off_n, shared_n, load)
 
 
 def temperature_factor(temperature_degc: ArrayLike) -> NDArray[np.float64]:

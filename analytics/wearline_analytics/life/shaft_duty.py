@@ -1,6 +1,7 @@
 """From a shaft's speed and load to its ledger. Each sample holds until the next one."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -9,14 +10,31 @@ from numpy.typing import NDArray
 from wearline_analytics.life.axis_duty import HOTTEST_DEGC, LARGEST_FORCE_N
 from wearline_analytics.life.ledger import UNMEASURED, Ledger, Tally, size_bins
 from wearline_analytics.life.rolling import temperature_factor
-from wearline_analytics.life.traces import GapRule
+from wearline_analytics.life.traces import ON_CHANGE, SLOW_GAPS, GapRule, Trace
 
-__all__ = ["Turning"]
+__all__ = ["Shaft", "Turning"]
 
 Floats = NDArray[np.float64]
 
 # Below the first a shaft stands, whatever its sensor's noise; above the second the sensor is wrong.
 _STANDSTILL_RPM, _FASTEST_RPM = 1.0, 1e6
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Shaft:
+    """What is known of a shaft. It is observed while its speeds, or the `heard` traces, come in.
+
+    The stated `speed_rpm` counts where none is measured, unless the machine's state is 0 (idle).
+    """
+
+    speeds_rpm: Sequence[Trace] = ()
+    loads_n: Sequence[Trace] = ()
+    heard: Sequence[Trace] = ()
+    state: Trace = field(default_factory=Trace)
+    temperature_degc: Trace = field(default_factory=Trace)
+    speed_rpm: float | None = None
+    gaps: GapRule = SLOW_GAPS
+    life_exponent: float = 3.0
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -32,28 +50,29 @@ class Turning:
     heat: Floats
 
     @classmethod
-    def read(
-        cls,
-        time_s: Floats,
-        speed_rpm: Floats,
-        load_n: Floats,
-        gaps: GapRule,
-        temperature_degc: Floats | None = None,
-        life_exponent: float = 3.0,
-    ) -> Self:
-        """A sample of unknown speed (NaN) counts as operating time, but gives no revolutions."""
-        intervals_s, speed = np.diff(time_s), np.abs(speed_rpm[:-1])
-        seen = (intervals_s <= gaps.holds_s(time_s)[:-1]) & ~(speed > _FASTEST_RPM)
-        operating_s = intervals_s * (seen & ~(speed < _STANDSTILL_RPM))
-        degrees = np.zeros(speed.size) if temperature_degc is None else temperature_degc[:-1]
+    def read(cls, shaft: Shaft, since_s: float = -np.inf) -> Self:
+        """Time at an unknown speed counts as operating, but gives no revolutions."""
+        clocks = [clock for clock in (*shaft.speeds_rpm, *shaft.heard) if len(clock)] or [Trace()]
+        time_s = np.unique(np.concatenate([clock.time_s for clock in clocks]))
+        time_s = time_s[time_s >= since_s]
+        start_s, end_s = time_s[:-1], time_s[1:]
+        speed = np.abs(_latest(shaft.speeds_rpm, start_s))
+        idle = shaft.state.held_at(start_s, ON_CHANGE) == 0
+        speed = np.where(np.isnan(speed), np.where(idle, 0, shaft.speed_rpm or np.nan), speed)
+        reach_s = np.max([clock.reach_s(start_s, shaft.gaps) for clock in clocks], axis=0)
+        seen = (end_s <= reach_s) & ~(speed > _FASTEST_RPM)
+        operating_s = (end_s - start_s) * (seen & ~(speed < _STANDSTILL_RPM))
+        loads_n = np.abs(_latest(shaft.loads_n, start_s))
+        degrees = shaft.temperature_degc.held_at(start_s, SLOW_GAPS)
+        factors = temperature_factor(np.where(degrees < HOTTEST_DEGC, degrees, 0))
         return cls(
-            end_s=time_s[1:],
-            observed_s=intervals_s * seen,
-            gap_s=intervals_s * ~seen,
+            end_s=end_s,
+            observed_s=(end_s - start_s) * seen,
+            gap_s=(end_s - start_s) * ~seen,
             operating_s=operating_s,
             revolutions=np.nan_to_num(speed) * operating_s / 60,
-            loads_n=np.where(np.abs(load_n[:-1]) < LARGEST_FORCE_N, np.abs(load_n[:-1]), np.nan),
-            heat=temperature_factor(np.where(degrees < HOTTEST_DEGC, degrees, 0)) ** -life_exponent,
+            loads_n=np.where(loads_n < LARGEST_FORCE_N, loads_n, np.nan),
+            heat=factors**-shaft.life_exponent,
         )
 
     def ledger(self, from_s: float, to_s: float) -> Ledger:
@@ -72,3 +91,12 @@ class Turning:
             travel=float(revolutions.sum()),
             by_load=Tally.of(tracks, size_bins(loads_n), revolutions, weights, loads_n),
         )
+
+
+def _latest(traces: Sequence[Trace], time_s: Floats) -> Floats:
+    """The newest known value of any of the traces. At one and the same time, the first wins."""
+    times_s = np.concatenate([[], *(trace.time_s for trace in traces)])
+    values = np.concatenate([[], *(trace.values for trace in traces)])
+    known = ~np.isnan(values)
+    times_s, first = np.unique(times_s[known], return_index=True)
+    return Trace(times_s, values[known][first]).held_at(time_s, ON_CHANGE)

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["AXIS_GAPS", "CONTEXT_SAMPLES", "SLOW_GAPS", "GapRule", "Trace"]
+__all__ = ["AXIS_GAPS", "CONTEXT_SAMPLES", "ON_CHANGE", "SLOW_GAPS", "GapRule", "Trace"]
 
 Floats = NDArray[np.float64]
 
@@ -43,6 +43,8 @@ class GapRule:
 # and is often sampled only with each vibration snapshot.
 AXIS_GAPS = GapRule(least_s=2, most_s=120, first_s=120)
 SLOW_GAPS = GapRule(least_s=60, most_s=6 * 3600, first_s=3600)
+# Controls send a speed or a state only when it changes.
+ON_CHANGE = GapRule(least_s=86_400, most_s=86_400, first_s=86_400)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -63,14 +65,22 @@ class Trace:
         first, last = np.searchsorted(self.time_s, (from_s, to_s))
         return self[max(first - CONTEXT_SAMPLES, 0) : last]
 
+    def since(self, time_s: float) -> Self:
+        return self[np.searchsorted(self.time_s, time_s) :]
+
+    def has_samples(self, from_s: float, to_s: float) -> bool:
+        return bool(self.time_s.searchsorted(from_s) < self.time_s.searchsorted(to_s))
+
     def held_at(self, time_s: Floats, gaps: GapRule) -> Floats:
         """The latest value at each time; NaN before the first sample and inside gaps.
 
         >>> Trace(np.array([0.0, 1]), np.array([7.0, 8])).held_at(np.array([-1, 0.5, 9]), AXIS_GAPS)
         array([nan,  7., nan])
         """
-        if not len(self):
-            return np.full(time_s.shape, np.nan)
-        latest = np.searchsorted(self.time_s, time_s, side="right") - 1
-        fresh = (latest >= 0) & (time_s - self.time_s[latest] <= gaps.holds_s(self.time_s)[latest])
-        return np.where(fresh, self.values[latest], np.nan)
+        values = np.append(np.nan, self.values)[np.searchsorted(self.time_s, time_s, side="right")]
+        return np.where(time_s <= self.reach_s(time_s, gaps), values, np.nan)
+
+    def reach_s(self, time_s: Floats, gaps: GapRule) -> Floats:
+        """The time up to which the latest sample at each time speaks."""
+        reaches_s = np.append(-np.inf, self.time_s + gaps.holds_s(self.time_s))
+        return reaches_s[np.searchsorted(self.time_s, time_s, side="right")]

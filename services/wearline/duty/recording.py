@@ -6,8 +6,8 @@ from numpy.typing import ArrayLike, NDArray
 from wearline.duty.ratings import rating_of
 from wearline.plant.kinds import Bearing, Component
 from wearline.plant.kinds.base import RotatingComponent
-from wearline_analytics.life.shaft_duty import Turning
-from wearline_analytics.life.traces import SLOW_GAPS
+from wearline_analytics.life.shaft_duty import Shaft, Turning
+from wearline_analytics.life.traces import SLOW_GAPS, Trace
 
 Floats = NDArray[np.float64]
 
@@ -23,19 +23,25 @@ def recording_duty(
     Life used is NaN where it is not known: without a rating, a speed or a load, and for a part on
     an axis, whose travel a recording does not hold.
     """
-    times_s = np.asarray(time_s, dtype=float)
+    times_s, first, ranks = np.unique(
+        np.asarray(time_s, dtype=float), return_index=True, return_inverse=True
+    )
     speeds_rpm, loads = (
-        np.full(times_s.size, np.nan) if values is None else np.asarray(values, dtype=float)
+        np.full(times_s.size, np.nan) if values is None else np.asarray(values, dtype=float)[first]
         for values in (speed_rpm, load)
     )
-    if isinstance(component, RotatingComponent) and component.speed_rpm:
-        speeds_rpm = np.where(np.isnan(speeds_rpm), component.speed_rpm, speeds_rpm)
     if isinstance(component, Bearing):
         loads = loads * (component.load_n_per_unit or 1)
-    turning = Turning.read(times_s, speeds_rpm, loads, SLOW_GAPS.stated(component.gap_after_s))
+    shaft = Shaft(
+        speeds_rpm=[Trace(times_s, speeds_rpm)],
+        loads_n=[Trace(times_s, loads)],
+        speed_rpm=component.speed_rpm if isinstance(component, RotatingComponent) else None,
+        gaps=SLOW_GAPS.stated(component.gap_after_s),
+    )
+    turning = Turning.read(shaft)
     operating_h = np.append(0, np.cumsum(turning.operating_s))[: times_s.size] / 3600
     life_used = np.full(times_s.size, np.nan)
     if isinstance(component, Bearing) and (rating := rating_of(component)):
         life_used[1:] = rating.running_life_used(turning.revolutions, turning.loads_n)
         life_used[1:][(np.cumsum(turning.revolutions) == 0) & (operating_h[1:] > 0)] = np.nan
-    return operating_h, life_used
+    return operating_h[ranks], life_used[ranks]

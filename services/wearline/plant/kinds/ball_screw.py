@@ -21,6 +21,8 @@ class BallScrew(LinearComponent, ScrewThermalKeys):
     static_safety_factor: float = Field(default=1.5, ge=1)
     lead_mm: PositiveFloat
     length_mm: PositiveFloat | None = None
+    # The longest unsupported stretch, for buckling and whirling. Unset, it is length_mm.
+    free_length_mm: PositiveFloat | None = None
     mounting: Mounting | None = None
     nominal_diameter_mm: PositiveFloat | None = None
     root_diameter_mm: PositiveFloat | None = None

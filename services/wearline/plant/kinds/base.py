@@ -6,6 +6,7 @@ from typing import Annotated
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
 from wearline.plant.condition import ConditionKeys
+from wearline.plant.drive import DriveKeys
 from wearline.plant.sensors import Role, named_sensors
 from wearline.plant.thermal import TemperatureKeys
 from wearline.plant.upkeep import ComponentUpkeepKeys
@@ -24,7 +25,7 @@ class BaseComponent(ConditionKeys, TemperatureKeys, ComponentUpkeepKeys):
         return frozenset(sensor for _, _, sensor in named_sensors(self))
 
 
-class LinearComponent(BaseComponent):
+class LinearComponent(BaseComponent, DriveKeys):
     """A component on a feed axis."""
 
     position: Annotated[str | None, Role("position")] = None

@@ -1,0 +1,90 @@
+"""From the sum of a part's ledgers to the figures that people read."""
+
+from dataclasses import replace
+
+from wearline.plant.kinds import BallScrew, Component, SlidingGuide
+from wearline.plant.kinds.base import LinearComponent
+from wearline.store import ledger as stored
+from wearline.store.database import Connection, to_datetime
+from wearline.store.duty import PartDuty, pace_per_h
+from wearline.store.parts import Part
+from wearline_analytics.life.axis_map import Slide, map_axis
+from wearline_analytics.life.consumption import Rating, measured_share
+from wearline_analytics.life.ledger import Ledger
+from wearline_analytics.life.sliding_guide import straightness_loss_um
+
+# The present pace is that of the last operating hours: long enough to hold the usual mix of jobs.
+PACE_H = 100.0
+# Daily use is that of four whole weeks, so that weekends weigh as they should.
+_USE_S = 28 * 86_400
+
+
+def life_used(rating: Rating | None, ledger: Ledger, part: Part) -> float | None:
+    """Hours from before monitoring count at the mean pace of the monitored ones."""
+    used = rating.life_used(ledger) if rating else None
+    if used is None or not part.prior_operating_h:
+        return used
+    if not ledger.operating_s:
+        return None
+    return used * (1 + part.prior_operating_h * 3600 / ledger.operating_s)
+
+
+def operating_h_per_day(
+    connection: Connection, part: Part, ledger: Ledger, most_h: float | None
+) -> float | None:
+    """From observed time alone, since a gap is not known to be rest."""
+    share = None
+    if ledger.samples:
+        share = stored.operating_share(connection, part.component_id, ledger.last_s - _USE_S)
+    return most_h if share is None else min(24 * share, most_h or 24)
+
+
+def describe(
+    connection: Connection, component: Component, rating: Rating | None, part: Part, ledger: Ledger
+) -> PartDuty:
+    moves = isinstance(component, LinearComponent)
+    revolutions = ledger.travel if ledger.travel and not moves else None
+    if isinstance(component, BallScrew) and component.position:
+        revolutions = ledger.travel / component.lead_mm
+    duty = PartDuty(
+        last_time=to_datetime(ledger.last_s),
+        observed_h=ledger.observed_s / 3600,
+        gap_h=ledger.gap_s / 3600,
+        travel_km=ledger.travel / 1e6 if getattr(component, "position", None) else None,
+        revolutions=revolutions,
+        load_measured_share=measured_share(ledger),
+        peak_load_n=ledger.peak_load_n.size if ledger.peak_load_n else None,
+        peak_speed_mm_s=ledger.peak_speed_mm_s.size if ledger.peak_speed_mm_s else None,
+        life_per_h=pace_per_h(connection, part, PACE_H),
+    )
+    used, slide = life_used(rating, ledger, part), None
+    if isinstance(component, SlidingGuide) and rating and used is not None:
+        duty = _with_wear(duty, component, used)
+        # Hours from before monitoring wore the bed where the monitored ones did.
+        aged = used / (rating.life_used(ledger) or 1)
+        slide = Slide(
+            component.slide_length_mm, component.wear_limit_um * component.bed_share * aged
+        )
+    found = map_axis(ledger, rating, slide)
+    if found is None:
+        return duty
+    if found.bed_wear_um is not None:
+        loss_um = straightness_loss_um(found.edges_mm, found.bed_wear_um)
+        duty = replace(duty, straightness_loss_um=loss_um, edge_wear_um=found.bed_wear_um.tolist())
+    return replace(
+        duty,
+        edges_mm=found.edges_mm.tolist(),
+        bin_travel_m=(found.travel_mm / 1000).tolist(),
+        bin_life_share=[] if found.life_share is None else found.life_share.tolist(),
+    )
+
+
+def _with_wear(duty: PartDuty, guide: SlidingGuide, used: float) -> PartDuty:
+    pressure, wear_um = guide.pressure(1.0), used * guide.wear_limit_um
+    return replace(
+        duty,
+        wear_um=wear_um,
+        wear_um_per_h=duty.life_per_h and duty.life_per_h * guide.wear_limit_um,
+        # Wear follows pressure across the faces, so their slopes are in proportion.
+        tilt_um_per_m=wear_um * 1000 * pressure.slope_mpa_per_mm / pressure.peak_mpa,
+    )
