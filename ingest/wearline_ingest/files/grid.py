@@ -23,6 +23,7 @@ _DELIMITERS = ("\t", ";", "|", ",", " ")
 _NO_DELIMITER = "\x1f"
 _MAX_LINE_CHARACTERS = 2**20
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．－＋（）［］", "0123456789.-+()[]")
+_CONTROLS = re.compile(rb"[\x05-\x08\x0e\x0f]")
 _MAX_SHEET_ROWS = 1_048_576
 
 
@@ -46,7 +47,7 @@ def read_text(source: Source) -> str:
     if encoding is None:
         # UTF-16 has its zero bytes on one side only.
         fewer, more = sorted((head[::2].count(0), head[1::2].count(0)))
-        if fewer > max(1, more / 8):
+        if fewer > max(1, more / 8) or len(_CONTROLS.findall(head)) > 2 + len(head) / 100:
             raise binary
         cure = "Give --encoding, such as cp1252 or cp1251, or save the file as UTF-8."
         encoding = detect_encoding(data, source.name, cure)

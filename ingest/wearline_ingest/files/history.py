@@ -4,7 +4,7 @@ import itertools
 import re
 import tempfile
 import zipfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
@@ -92,39 +92,46 @@ def read_dated(path: Path, options: ReadOptions, name: str | None = None) -> Sig
     return replace(signals, channels=channels, notes=tuple(source.notes))
 
 
-def placed_files(
-    files: Sequence[Path], options: ReadOptions
-) -> Iterator[tuple[Path, Signals, float]]:
-    """Each file with its time: since 1970 where it is dated, else since the first file."""
-    first_s = previous_s = None
-    for index, path in enumerate(files):
-        signals = read_dated(path, options)
+class Timeline:
+    """Gives each file of a folder, in turn, its time.
+
+    That is seconds since 1970 where the file is dated, and otherwise since the first file.
+    """
+
+    def __init__(self, options: ReadOptions, files: int) -> None:
+        self._interval_s = options.interval_s
+        self._alone = files == 1
+        self._first_s: float | None = None
+        self._previous_s: float | None = None
+
+    def time_s(self, signals: Signals, index: int, name: str) -> float:
         channel = signals.channels[0]
-        if options.interval_s is not None:
-            first_s = (channel.start_s or 0.0) if first_s is None else first_s
-            time_s = first_s + index * options.interval_s
-        elif channel.start_s is not None:
-            time_s = channel.start_s
-        elif channel.clock_s is not None:
-            time_s = channel.clock_s
-            if previous_s is not None:
-                step_s = (time_s - previous_s) % _DAY_S
-                if step_s > _DAY_S / 2:
-                    raise InputError(
-                        f"{path}: its time of day is before the previous file's, and it has no "
-                        "date. Give --interval SECONDS, the time from one file to the next."
-                    )
-                time_s = previous_s + step_s
-            first_s = time_s if first_s is None else first_s
-            previous_s, time_s = time_s, time_s - first_s
-        elif len(files) == 1:
-            time_s = 0.0
-        else:
+        if self._interval_s is not None:
+            if self._first_s is None:
+                self._first_s = channel.start_s - index * self._interval_s if channel.start_s else 0
+            return self._first_s + index * self._interval_s
+        if channel.start_s is not None:
+            return channel.start_s
+        if channel.clock_s is not None:
+            return self._by_clock_s(channel.clock_s, name)
+        if self._alone:
+            return 0.0
+        raise InputError(
+            f"{name}: neither its content nor its name says when it was measured. Give "
+            "--interval SECONDS, or put a time such as 2026-03-01_08-00-00 in each name."
+        )
+
+    def _by_clock_s(self, clock_s: float, name: str) -> float:
+        if self._first_s is None or self._previous_s is None:
+            self._first_s = self._previous_s = clock_s
+        step_s = (clock_s - self._previous_s) % _DAY_S
+        if step_s > _DAY_S / 2:
             raise InputError(
-                f"{path}: neither its content nor its name says when it was measured. Give "
-                "--interval SECONDS, or put a time such as 2026-03-01_08-00-00 in each name."
+                f"{name}: its time of day is before the previous file's, and it has no date. "
+                "Give --interval SECONDS, the time from one file to the next."
             )
-        yield path, signals, time_s
+        self._previous_s += step_s
+        return self._previous_s - self._first_s
 
 
 def open_recording(
@@ -154,12 +161,14 @@ def _gather(
     found: list[tuple[float, int, int, float, Path]] = []
     notes: dict[str, None] = {}
     model: Signals | None = None
-    count = 0
+    count, timeline = 0, Timeline(options, len(files))
     # Years of files need not fit in memory: they are spooled to disk and mapped back.
     with tempfile.TemporaryFile() as spool:
-        for done, (path, signals, time_s) in enumerate(placed_files(files, options), 1):
+        for index, path in enumerate(files):
+            signals = read_dated(path, options)
             model = model or signals
             _check_alike(path, signals, model, files[0])
+            time_s = timeline.time_s(signals, index, str(path))
             notes |= dict.fromkeys(signals.notes)
             block = np.stack([channel.values for channel in signals.channels])
             whole = replace(signals.channels[0], values=block.sum(axis=0))
@@ -175,7 +184,7 @@ def _gather(
                 found.append((at_s, count, length, signals.speed_rpm or np.nan, path))
                 count += length * len(block)
             limits.check_samples(count, str(path.parent), limits.MAX_RECORDING_SAMPLES)
-            progress(done, len(files))
+            progress(index + 1, len(files))
         if model is None or not found:
             raise InputError(f"{files[0]}: no row has a value for every channel. Export it again.")
         spool.flush()

@@ -44,3 +44,8 @@ def csv_chunks(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Itera
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
     return b"".join(csv_chunks(header, rows))
+
+
+def plain_cell(text: str) -> str:
+    """Undoes `safe_cell`, so that an export can be imported again."""
+    return text[1:] if text[:1] == "'" and safe_cell(text[1:]) == text else text

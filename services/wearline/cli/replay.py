@@ -7,6 +7,8 @@ from typing import Annotated
 import typer
 
 from wearline.cli.file_options import Pattern, print_notes, progress_bar, with_file_options
+from wearline.environment import secret
+from wearline_analytics.errors import InputError
 from wearline_ingest.files.options import ReadOptions
 
 
@@ -24,8 +26,8 @@ def replay(
     ],
     options: ReadOptions,
     mqtt_url: Annotated[
-        str, typer.Option(envvar="WEARLINE_MQTT_URL", help="The broker.")
-    ] = "mqtt://127.0.0.1:1883",
+        str | None, typer.Option(help="The broker, as mqtt://HOST:PORT. Also WEARLINE_MQTT_URL.")
+    ] = None,
     start: Annotated[
         str | None, typer.Option(help="Time of the first snapshot. Unset, the last one is now.")
     ] = None,
@@ -41,7 +43,9 @@ def replay(
     from wearline_ingest.mqtt.address import parse_url
     from wearline_ingest.mqtt.publisher import Publisher
 
-    address, sensors = parse_url(mqtt_url), [*sensor, *context.args]
+    if not (url := mqtt_url or secret("WEARLINE_MQTT_URL")):
+        raise InputError("--mqtt-url: is missing. Give the address that `wearline serve` printed.")
+    address, sensors = parse_url(url), [*sensor, *context.args]
     start_s = option_time_s(start, "--start", options) if start else None
     opened = open_recording(recording, options, pattern)
     check_sensors(opened, machine, sensors)

@@ -1,1 +1,7 @@
 """Data that comes and goes as files: analysis, replay, import and export."""
+
+from typing import Literal
+
+# What an import takes, and what an export gives.
+Kind = Literal["measurements", "maintenance", "inspections"]
+Content = Literal["measurements", "hourly", "waveforms", "maintenance", "inspections"]

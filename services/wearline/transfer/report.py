@@ -9,6 +9,7 @@ from plotly.offline import get_plotlyjs
 
 from wearline.transfer.analysis import Analysis, ChannelAnalysis
 from wearline_analytics.vibration import display
+from wearline_ingest.files.signals import Floats
 
 _POINTS = 2000
 # Each takes about 200 kB and a moment to draw.
@@ -58,11 +59,11 @@ def _figures(channel: ChannelAnalysis) -> list[dict[str, Any]]:
     return figures
 
 
-def _short(values: np.ndarray[Any, Any], digits: int = 6) -> list[float]:
+def _short(values: Floats, digits: int = 6) -> list[float]:
     return [float(f"{value:.{digits}g}") for value in values]
 
 
-def _line(x: np.ndarray[Any, Any], y: np.ndarray[Any, Any]) -> dict[str, Any]:
+def _line(x: Floats, y: Floats) -> dict[str, Any]:
     return {"x": _short(x), "y": _short(y), "mode": "lines", "line": _LINE}
 
 
