@@ -15,7 +15,7 @@ from wearline_analytics.condition.profiles import Profile
 from wearline_analytics.condition.track import Track, observe
 from wearline_analytics.vibration.findings import Finding
 
-__all__ = ["Level", "Memory", "State", "Verdict", "step", "verdict_of"]
+__all__ = ["Level", "Memory", "State", "Verdict", "relearning", "step", "verdict_of"]
 
 Level = Literal["ok", "watch", "warning", "alarm"]
 State = Literal["learning", "ok", "watch", "warning", "alarm", "idle", "sensor_fault"]
@@ -32,6 +32,8 @@ class Memory:
     """All that is carried from one step to the next. A new part starts with `Memory()`."""
 
     time_s: float | None = None
+    state: State = "learning"
+    state_since_s: float | None = None
     running_h: float = 0.0
     running_until_s: float | None = None
     tracks: Mapping[str, Track] = field(default_factory=dict)
@@ -42,7 +44,7 @@ class Memory:
 class Verdict:
     """`level` is the damage known, which `state` hides only when it is slight.
 
-    It is None until something could be judged. `evidence` and `sensor` tell why; `faults` holds
+    It is None until something could be judged. `sensor` is the one that shows it; `faults` holds
     the sensors that cannot be believed just now.
     """
 
@@ -50,10 +52,17 @@ class Verdict:
     level: Level | None = None
     damage_index: float | None = None
     finding: Finding | None = None
-    evidence: str = ""
+    damage_evidence: str = ""
     sensor: str | None = None
     since_s: float | None = None
     faults: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def evidence(self) -> str:
+        """Why the state is what it is."""
+        if self.state == "sensor_fault":
+            return "; ".join(f"{sensor}: {fault}" for sensor, fault in self.faults.items())
+        return self.damage_evidence
 
 
 def step(
@@ -73,6 +82,8 @@ def step(
     if heard:
         memory = _clocked(memory, time_s, heard)
     verdict = verdict_of(memory)
+    if verdict.state != memory.state or memory.state_since_s is None:
+        memory = replace(memory, state=verdict.state, state_since_s=time_s)
     if any(track.status == "judged" for track in heard):
         vibrating = [track for track in leading if track.source != "temperature"]
         reversible = verdict.finding is not None and verdict.finding.name in REVERSIBLE_FINDINGS
@@ -80,6 +91,11 @@ def step(
         spread = max((track.spread for track in vibrating), default=0.0)
         memory = replace(memory, course=memory.course.after(memory.running_h, spread, damaged))
     return memory, verdict
+
+
+def relearning(memory: Memory) -> Memory:
+    """The same part with its baselines and damage forgotten, as after a sensor was moved."""
+    return replace(memory, tracks={}, course=Course(memory.running_h))
 
 
 def verdict_of(memory: Memory) -> Verdict:
@@ -106,14 +122,12 @@ def verdict_of(memory: Memory) -> Verdict:
     else:
         state = "ok" if "judged" in statuses else "learning"
     reasons = [worst.evidence, finding.evidence if finding else ""]
-    if state == "sensor_fault":
-        reasons = [f"{name}: {fault}" for name, fault in faults.items()]
     return Verdict(
         state=state,
         level=LEVELS[level] if level or judged else None,
         damage_index=max(map(_index, memory.tracks.values())) if judged or worst.measured else None,
         finding=finding,
-        evidence="; ".join(reason for reason in reasons if reason),
+        damage_evidence="; ".join(reason for reason in reasons if reason),
         sensor=sensor if level else None,
         since_s=worst.hold.since_s,
         faults=faults,
@@ -138,8 +152,8 @@ def _faults(tracks: Mapping[str, Track], latest_s: float) -> dict[str, str]:
     found = {}
     for name, track in tracks.items():
         patience_s = max(SHORTEST_GAP_S, 10 * track.usual_interval_s)
-        if track.fault:
-            found[name] = track.fault
+        if fault := track.fault or track.fault_hold.lasting:
+            found[name] = fault
         elif track.intervals_s and latest_s - track.last_s > patience_s:
             found[name] = "silent: the part's other sensors have gone on without it"
     return found

@@ -13,11 +13,15 @@ _MAX_MARKS = 48
 
 @dataclass(frozen=True, slots=True)
 class Mark:
-    """Spreading damage at one running time, and how long its latter half took to come."""
+    """Spreading damage at one running time, and how long its latter half took to come.
+
+    `stepped` says that most of it came between two snapshots.
+    """
 
     running_h: float
     spread: float
     doubling_h: float
+    stepped: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,7 +47,8 @@ class Course:
             return Course(running_h, False, under_h)
         if spread < SPREADING:
             return Course(running_h, True, under_h, None, self.marks, self.stride, self.count)
-        now = Mark(running_h, spread, running_h - under_h[rungs // 2 - 1])
+        stepped = under_h[rungs // 4] == under_h[rungs * 3 // 4]
+        now = Mark(running_h, spread, running_h - under_h[rungs // 2 - 1], stepped)
         marks, stride = self.marks, self.stride
         if self.count % stride == 0:
             marks = (*marks, now)

@@ -3,13 +3,24 @@
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+from numpy.typing import NDArray
+
 from wearline_analytics.vibration.findings import Finding
 from wearline_analytics.vibration.snapshot import Snapshot
 
-__all__ = ["Mode", "Observation", "Source"]
+__all__ = ["Mode", "Motion", "Observation", "Source"]
 
 Mode = Literal["idle", "running", "reference"]
 Source = Literal["waveform", "level", "temperature"]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Motion:
+    """Where an axis was around a snapshot. Times count from the snapshot's first sample."""
+
+    time_s: NDArray[np.float64]
+    position_mm: NDArray[np.float64]
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +39,7 @@ class Observation:
     load: float | None = None
     mode: Mode | None = None
     finding: Finding | None = None
+    motion: Motion | None = None
 
     @property
     def source(self) -> Source:

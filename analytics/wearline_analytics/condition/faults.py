@@ -1,11 +1,12 @@
 """Signs that the sensor, and not the part, is at fault."""
 
 import math
+from dataclasses import dataclass
 
 from wearline_analytics.condition.evidence import Observation
 from wearline_analytics.vibration.snapshot import Snapshot
 
-__all__ = ["fault_against_baseline", "fault_in"]
+__all__ = ["FaultHold", "fault_against_baseline", "fault_in"]
 
 # From about one sample in 200 on a rail, the wavelet levels gain energy that the part never made.
 CLIPPED_SHARE = 0.005
@@ -15,6 +16,23 @@ TEMPERATURE_RANGE_C = (-100.0, 400.0)
 # A part at the point of seizure is some ten times as loud as when new.
 IMPOSSIBLE_RATIO = 300.0
 STUCK_READINGS = 60
+
+
+_RAISE_COUNT, _MOST_COUNT = 3, 5
+
+
+@dataclass(frozen=True, slots=True)
+class FaultHold:
+    """Faulty observations count up and sound ones down, so that a loose contact adds up too."""
+
+    count: int = 0
+    lasting: str | None = None
+
+    def after(self, fault: str | None) -> "FaultHold":
+        if fault is None:
+            return FaultHold(self.count - 1, self.lasting) if self.count > 1 else FaultHold()
+        count = min(self.count + 1, _MOST_COUNT)
+        return FaultHold(count, fault if count >= _RAISE_COUNT else self.lasting)
 
 
 def fault_in(observation: Observation) -> str | None:

@@ -23,6 +23,9 @@ class Profile:
     falls_count: bool
     faint_share: float
     collapse_ratio: float
+    # What a change of the bands is called where no snapshot names the fault.
+    rise_finding: str | None = None
+    fall_finding: str | None = None
     baseline_snapshots: int = 20
     judge_during: JudgeDuring = "auto"
 
@@ -36,5 +39,11 @@ ROLLING = Profile(
 # A mesh repeats itself closely. Damage moves energy between bands, the faint ones below the mesh
 # frequency included, and wear can lower them all.
 GEAR = Profile(
-    sudden_ratio=1.15, lasting_ratio=1.15, falls_count=True, faint_share=0.01, collapse_ratio=0.25
+    sudden_ratio=1.15,
+    lasting_ratio=1.15,
+    falls_count=True,
+    faint_share=0.01,
+    collapse_ratio=0.25,
+    rise_finding="tooth_damage",
+    fall_finding="tooth_wear",
 )

@@ -11,6 +11,7 @@ from wearline_analytics.condition.baseline import Baseline, bands_of
 from wearline_analytics.condition.damage import (
     LASTING_SNAPSHOTS,
     LEVEL_INDEX,
+    WARNING,
     Deviation,
     Hold,
     Measure,
@@ -20,6 +21,8 @@ from wearline_analytics.condition.evidence import Observation, Source
 from wearline_analytics.condition.profiles import Profile
 from wearline_analytics.condition.regimes import Regime
 from wearline_analytics.vibration.findings import Finding
+from wearline_analytics.vibration.snapshot import Snapshot
+from wearline_analytics.vibration.stroke import SPALL_RATIO, StrokeMap, add_pass, stroke_finding
 
 __all__ = ["Track", "observe"]
 
@@ -39,7 +42,9 @@ class Track:
     last_s: float
     intervals_s: tuple[float, ...] = ()
     status: Status = "learning"
+    heard: int = 0
     fault: str | None = None
+    fault_hold: faults.FaultHold = field(default_factory=faults.FaultHold)
     baselines: tuple[Baseline, ...] = ()
     current: int | None = None
     recent: tuple[Deviation, ...] = ()
@@ -47,6 +52,9 @@ class Track:
     evidence: str = ""
     hold: Hold = field(default_factory=Hold)
     findings: tuple[Finding | None, ...] = ()
+    # The name that the change of the bands suggests.
+    inferred: Finding | None = None
+    stroke: StrokeMap = field(default_factory=StrokeMap)
     reference_s: float | None = None
     last_value: float | None = None
     repeats: int = 0
@@ -59,9 +67,9 @@ class Track:
     def finding(self) -> Finding | None:
         """The latest finding of the name that at least half of the last snapshots give."""
         name, votes = self._vote()
-        if 2 * votes < len(self.findings):
-            return None
-        return next((f for f in reversed(self.findings) if f and f.name == name), None)
+        if 2 * votes < len(self.findings) or not votes:
+            return self.inferred
+        return next(f for f in reversed(self.findings) if f and f.name == name)
 
     @property
     def finding_stands(self) -> bool:
@@ -82,7 +90,13 @@ class Track:
 
 def observe(track: Track | None, time_s: float, seen: Observation, profile: Profile) -> Track:
     """The track after one more observation."""
-    track = _heard(track, time_s, seen)
+    track = _examined(_heard(track, time_s, seen), time_s, seen, profile)
+    if track.status == "idle":
+        return track
+    return replace(track, fault_hold=track.fault_hold.after(track.fault))
+
+
+def _examined(track: Track, time_s: float, seen: Observation, profile: Profile) -> Track:
     if seen.at_rest and not seen.is_temperature:
         return replace(track, status="idle", fault=None)
     if fault := faults.fault_in(seen):
@@ -103,8 +117,7 @@ def observe(track: Track | None, time_s: float, seen: Observation, profile: Prof
         return replace(track, status="fault", fault=f"flat: stuck at {track.last_value:g}")
     if seen.source == "level" and not seen.measured:
         return replace(track, status="idle", fault=None)
-    findings = (*track.findings, seen.finding)[-FINDING_SNAPSHOTS:]
-    track = replace(track, fault=None, findings=findings, current=baseline.number)
+    track = replace(_diagnosed(track, seen), fault=None, current=baseline.number)
     if not baseline.ready:
         learned = baseline.learn(_without_damage(track, bands), profile)
         return replace(_keeping(track, learned), status="learning")
@@ -121,6 +134,7 @@ def _heard(track: Track | None, time_s: float, seen: Observation) -> Track:
     return replace(
         track,
         reference_s=time_s if seen.mode == "reference" else track.reference_s,
+        heard=track.heard + 1,
         last_value=value,
         repeats=track.repeats + 1 if value and value == track.last_value else 0,
     )
@@ -132,6 +146,16 @@ def _gated(track: Track, time_s: float, seen: Observation, profile: Profile) -> 
     if profile.judge_during == "reference":
         return True
     return track.reference_s is not None and time_s - track.reference_s < REFERENCE_LAPSE_S
+
+
+def _diagnosed(track: Track, seen: Observation) -> Track:
+    stroke, finding = track.stroke, seen.finding
+    # A program that repeats enters the work at the same place each time, just like a spall.
+    if seen.motion and isinstance(seen.measured, Snapshot) and seen.mode != "running":
+        stroke = add_pass(stroke, seen.measured, seen.motion.time_s, seen.motion.position_mm)
+    if along := stroke_finding(stroke):
+        finding = along if along.name == "spall" else finding or along
+    return replace(track, stroke=stroke, findings=(*track.findings, finding)[-FINDING_SNAPSHOTS:])
 
 
 def _baseline_for(track: Track, regime: Regime, time_s: float) -> Baseline:
@@ -178,14 +202,40 @@ def _judged(
     alike = [entry for entry in track.recent if len(entry.bands) == len(bands)]
     recent = (*alike, latest)[-LASTING_SNAPSHOTS:]
     measured = measure(recent, baselines, profile)
+    words = _in_words(measured, baseline, profile) if measured.index >= LEVEL_INDEX[0] else ""
+    measured = _with_spall(measured, track.finding)
     hold = track.hold.after(time_s, measured, baseline.number, track.finding_stands)
     # While a level is only held, the words that raised it are still the reason for it.
-    evidence = track.evidence if hold.level else ""
-    if hold.level and (measured.index >= LEVEL_INDEX[0] or not evidence):
-        evidence = _in_words(measured, baseline, profile)
+    evidence = (words or track.evidence) if hold.level else ""
+    inferred = None
+    if hold.level >= WARNING and baseline.regime.levels:
+        inferred = _inferred(measured, profile) if words else track.inferred
     return replace(
-        track, status="judged", recent=recent, measured=measured, hold=hold, evidence=evidence
+        track,
+        status="judged",
+        recent=recent,
+        measured=measured,
+        hold=hold,
+        evidence=evidence,
+        inferred=inferred,
     )
+
+
+def _with_spall(measured: Measure, finding: Finding | None) -> Measure:
+    """A spall is loud for a moment of some passes, which a band's average hardly shows."""
+    if finding is None or finding.name != "spall":
+        return measured
+    index = LEVEL_INDEX[0] * (1 + math.log(finding.strength) / math.log(SPALL_RATIO))
+    return replace(
+        measured, index=max(measured.index, index), typical_index=max(measured.typical_index, index)
+    )
+
+
+def _inferred(measured: Measure, profile: Profile) -> Finding | None:
+    """A local defect adds energy to some band; even wear only takes it away."""
+    rises = max(measured.typical) > -min(measured.typical) / 2
+    name = profile.rise_finding if rises else profile.fall_finding
+    return Finding(name, "", max(1.0, measured.index)) if name else None
 
 
 def _in_words(measured: Measure, baseline: Baseline, profile: Profile) -> str:

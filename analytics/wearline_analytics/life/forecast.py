@@ -143,7 +143,11 @@ def _from_spreading(usage: Usage, now: Mark, like: Population, rated_h: float) -
     )
     if known:
         reason += f"; set against {_counted(known, 'like part')} followed to failure"
-    return Forecast((median_h / spread, median_h, median_h * spread), "spreading_damage", reason)
+    p90_h = median_h * spread
+    if now.stepped:
+        p90_h = max(p90_h, usage.age_h, _LEAST_LOCAL_RATED * rated_h)
+        reason += "; it came in one step, which a loose mounting can cause too"
+    return Forecast((median_h / spread, median_h, p90_h), "spreading_damage", reason)
 
 
 def _intercept(part: LikePart) -> float | None:

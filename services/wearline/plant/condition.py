@@ -6,6 +6,7 @@ from pydantic import Field
 
 from wearline.documents import Table
 from wearline.plant.sensors import Role
+from wearline_analytics.condition.profiles import JudgeDuring
 
 
 class ConditionKeys(Table):
@@ -13,3 +14,6 @@ class ConditionKeys(Table):
 
     vibration: Annotated[tuple[str, ...], Role("acceleration", "velocity", "displacement")] = ()
     baseline_snapshots: int = Field(default=20, ge=5, le=1000)
+    judge_during: JudgeDuring = "auto"
+    # The lasting change of a band that raises a warning. Unset, the kind's own.
+    warning_ratio: float | None = Field(default=None, ge=1.05, le=10)

@@ -1,0 +1,1 @@
+"""The assessment run over a recording, with no server."""

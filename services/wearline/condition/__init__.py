@@ -1,0 +1,1 @@
+"""The condition and forecast of components, live and in backtests."""

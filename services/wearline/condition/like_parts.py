@@ -1,0 +1,62 @@
+"""The plant's own parts as life data for one another."""
+
+from collections.abc import Hashable
+from functools import lru_cache
+
+from wearline.plant import Component
+from wearline.shop import Shop
+from wearline.store import forecasts
+from wearline.store.database import Connection
+from wearline.store.parts import Part
+from wearline_analytics.condition.course import Course
+from wearline_analytics.life.forecast import LikePart, Population, population
+
+_SIZE_KEYS = (
+    *("dynamic_rating_n", "element", "lead_mm", "nominal_diameter_mm", "teeth"),
+    *("rolling_elements", "element_diameter_mm", "pitch_diameter_mm"),
+)
+_population = lru_cache(maxsize=4096)(population)
+
+
+def likeness(key: str, component: Component) -> Hashable:
+    """Equal for like parts: by part number, else by rating and size, else by size and place."""
+    if component.part_number:
+        return component.kind, component.part_number
+    size = tuple(vars(component).get(name) for name in _SIZE_KEYS)
+    return component.kind, size, None if size[0] else key
+
+
+def population_of(
+    connection: Connection, shop: Shop, key: str, component: Component, part: Part
+) -> Population:
+    lives = forecasts.lives(connection, _like_components(shop)[likeness(key, component)], part.id)
+    like = []
+    for life in lives:
+        course = forecasts.unpack_course(life.course)
+        age_h = life.operating_h or life.prior_operating_h + course.running_h
+        if life.failed:
+            like.append(LikePart(True, age_h, life.life_used, course))
+        else:
+            # A survivor's age changes all the time, and its third digit decides nothing.
+            like.append(LikePart(False, _rough(age_h), _rough(life.life_used or 0), Course()))
+    return _population(tuple(like))
+
+
+_groups: tuple[Shop | None, dict[Hashable, list[int]]] = (None, {})
+
+
+def _like_components(shop: Shop) -> dict[Hashable, list[int]]:
+    """Component ids by likeness, worked out once for each revision of the plant."""
+    global _groups
+    known, groups = _groups
+    if known is not shop:
+        groups = {}
+        for machine in shop.machines.values():
+            for key, component in machine.config.components.items():
+                groups.setdefault(likeness(key, component), []).append(machine.component_ids[key])
+        _groups = shop, groups
+    return groups
+
+
+def _rough(age: float) -> float:
+    return float(f"{age:.2g}")

@@ -1,0 +1,128 @@
+"""Reading what went on around a measurement, and thinning out fast readings."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import timedelta
+
+import numpy as np
+
+from wearline.store.database import Connection, to_datetime, to_seconds, value
+from wearline.store.measurements import Series
+
+# Controllers send a state or a speed only when it changes, so the last value holds this long.
+_HELD = timedelta(days=7)
+_LONGEST_SNAPSHOT = timedelta(minutes=10)
+
+
+def around(
+    connection: Connection, sensor_id: int, spans_s: Sequence[tuple[float, float]]
+) -> list[Series]:
+    """For each span, a sensor's samples within it, led by the last one before it."""
+    query = """
+        SELECT w.n, x.* FROM unnest(%(from)s::timestamptz[], %(to)s::timestamptz[])
+            WITH ORDINALITY AS w (a, b, n), LATERAL (
+            (SELECT time, value, NULL::float8, NULL::int, NULL::bytea FROM reading
+             WHERE sensor_id = %(sensor)s AND time < w.a AND time >= w.a - %(held)s
+               AND time BETWEEN %(first)s AND %(last)s ORDER BY time DESC LIMIT 1)
+            UNION ALL
+            (SELECT time, value, NULL, NULL, NULL FROM reading
+             WHERE sensor_id = %(sensor)s AND time BETWEEN w.a AND w.b
+               AND time BETWEEN %(first)s AND %(last)s OFFSET 0)
+            UNION ALL
+            SELECT time, NULL, sample_rate_hz, skipped,
+                   substring(samples FROM 4 * skipped + 1 FOR 4 * (reached - skipped + 1))
+            FROM (
+                (SELECT time, sample_rate_hz, samples FROM trace
+                 WHERE sensor_id = %(sensor)s AND time < w.a AND time >= w.a - %(held)s
+                   AND time BETWEEN %(first)s AND %(last)s ORDER BY time DESC LIMIT 1)
+                UNION ALL
+                (SELECT time, sample_rate_hz, samples FROM trace
+                 WHERE sensor_id = %(sensor)s AND time BETWEEN w.a AND w.b
+                   AND time BETWEEN %(first)s AND %(last)s OFFSET 0)
+            ) t, LATERAL (
+                SELECT greatest(0, least(length(samples) / 4 - 1,
+                           floor(extract(epoch FROM w.a - time) * sample_rate_hz)))::int AS skipped,
+                       least(length(samples) / 4 - 1,
+                           floor(extract(epoch FROM w.b - time) * sample_rate_hz))::int AS reached
+            ) cut
+        ) x
+    """
+    starts, ends = ([to_datetime(span[end]) for span in spans_s] for end in (0, 1))
+    given = {"sensor": sensor_id, "from": starts, "to": ends, "held": _HELD}
+    given |= {"first": min(starts) - _HELD, "last": max(ends)}
+    times: dict[int, list[float]] = defaultdict(list)
+    values: dict[int, list[float]] = defaultdict(list)
+    for number, time, reading, rate_hz, skipped, packed in connection.cursor(binary=True).execute(
+        query, given
+    ):
+        if packed is None:
+            times[number].append(to_seconds(time))
+            values[number].append(reading)
+        else:
+            samples = np.frombuffer(packed, "<f4")
+            offsets_s = (skipped + np.arange(len(samples))) / rate_hz
+            times[number] += (to_seconds(time) + offsets_s).tolist()
+            values[number] += samples.tolist()
+    found = []
+    for number in range(1, len(spans_s) + 1):
+        time_s, first = np.unique(np.array(times[number], float), return_index=True)
+        found.append(Series(time_s, np.array(values[number], float)[first]))
+    return found
+
+
+def first_of_each_slot(
+    connection: Connection,
+    sensor_id: int,
+    slot_s: float,
+    from_s: float | None,
+    to_s: float | None,
+    most: int,
+) -> list[tuple[float, float]]:
+    """Time and value of a sensor's first message in each slot of the clock, within a span."""
+    # From slot to slot along the index, however many readings lie between.
+    query = """
+        WITH RECURSIVE firsts (time, value, packed, next) AS (
+            SELECT NULL::timestamptz, NULL::float8, NULL::bytea,
+                   date_bin(%(slot)s, %(from)s, 'epoch')
+            UNION ALL
+            SELECT f.time, f.value, f.packed, date_bin(%(slot)s, f.time, 'epoch') + %(slot)s
+            FROM firsts, LATERAL (
+                (SELECT time, value, NULL::bytea AS packed FROM reading
+                 WHERE sensor_id = %(sensor)s AND time >= firsts.next
+                   AND time >= %(from)s - %(slot)s ORDER BY time LIMIT 1)
+                UNION ALL
+                (SELECT time, NULL, substring(samples FOR 4) FROM trace
+                 WHERE sensor_id = %(sensor)s AND time >= firsts.next
+                   AND time >= %(from)s - %(slot)s ORDER BY time LIMIT 1)
+                ORDER BY time LIMIT 1
+            ) f
+            WHERE f.time < coalesce(%(to)s::timestamptz, 'infinity')
+        )
+        SELECT time, value, packed FROM firsts WHERE time >= %(from)s LIMIT %(most)s
+    """
+    given = {
+        "sensor": sensor_id,
+        "slot": timedelta(seconds=slot_s),
+        "from": to_datetime(from_s or 0.0),
+        "to": to_datetime(to_s),
+        "most": most,
+    }
+    return [
+        (to_seconds(time), reading if packed is None else float(np.frombuffer(packed, "<f4")[0]))
+        for time, reading, packed in connection.execute(query, given)
+    ]
+
+
+def first_snapshot_reaching_s(
+    connection: Connection, sensor_ids: Sequence[int], time_s: float
+) -> float | None:
+    """The start of the earliest snapshot that was still being taken at a time."""
+    query = """
+        SELECT min(time) FROM snapshot
+        WHERE sensor_id = ANY (%(sensors)s) AND time BETWEEN %(earliest)s AND %(at)s
+          AND duration_s >= extract(epoch FROM %(at)s - time)
+    """
+    at = to_datetime(time_s)
+    given = {"sensors": list(sensor_ids), "at": at, "earliest": at - _LONGEST_SNAPSHOT}
+    found = value(connection, query, given)
+    return None if found is None else float(found.timestamp())

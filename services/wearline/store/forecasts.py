@@ -1,0 +1,70 @@
+"""What a forecast starts from, and the forecasts that were made."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import msgspec
+
+from wearline.store.database import Connection, Row, rows, to_datetime, value
+from wearline_analytics.condition.course import Course
+from wearline_analytics.life.forecast import Forecast
+
+_decode_course = msgspec.msgpack.Decoder(Course).decode
+
+
+@dataclass(frozen=True, slots=True)
+class Life:
+    """A part's age as stored. `course` is packed, and read only for a part that failed."""
+
+    failed: bool
+    operating_h: float | None
+    prior_operating_h: float
+    life_used: float | None
+    course: bytes | None
+
+
+def lives(connection: Connection, component_ids: Sequence[int], but_part_id: int) -> list[Life]:
+    """Every other part that is or was fitted at these components."""
+    query = """
+        SELECT p.failed, s.operating_h, p.prior_operating_h, s.life_used,
+               CASE WHEN p.failed OR s.operating_h IS NULL THEN c.course END
+        FROM part p LEFT JOIN part_status s ON s.part_id = p.id
+        LEFT JOIN part_condition c ON c.part_id = p.id
+        WHERE p.component_id = ANY (%s) AND p.id <> %s ORDER BY p.id
+    """
+    return [Life(*row) for row in connection.execute(query, (list(component_ids), but_part_id))]
+
+
+def course_of(connection: Connection, part_id: int) -> Course:
+    query = "SELECT course FROM part_condition WHERE part_id = %s"
+    return unpack_course(value(connection, query, (part_id,)))
+
+
+def unpack_course(packed: bytes | None) -> Course:
+    try:
+        return _decode_course(packed) if packed else Course()
+    except msgspec.DecodeError:
+        # Written by another release; the part's next assessment writes it anew.
+        return Course()
+
+
+def note_forecast(connection: Connection, part_id: int, time_s: float, made: Forecast) -> None:
+    if made.remaining_h is None:
+        return
+    query = """
+        INSERT INTO forecast_hour (part_id, time, p10_h, p50_h, p90_h, basis)
+        VALUES (%s, %s, %s, %s, %s, %s) ON CONFLICT (part_id, time) DO UPDATE
+        SET p10_h = excluded.p10_h, p50_h = excluded.p50_h, p90_h = excluded.p90_h,
+            basis = excluded.basis
+    """
+    hour = to_datetime(time_s // 3600 * 3600)
+    connection.execute(query, (part_id, hour, *made.remaining_h, made.basis))
+
+
+def history(connection: Connection, component_id: int, limit: int, offset: int = 0) -> list[Row]:
+    """A component's hourly forecasts, the newest first."""
+    query = """
+        SELECT time, part_id, p10_h, p50_h, p90_h, basis FROM display.forecasts
+        WHERE component_id = %s ORDER BY time DESC, part_id DESC LIMIT %s OFFSET %s
+    """
+    return rows(connection, query, (component_id, limit, offset))
