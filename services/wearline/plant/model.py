@@ -8,6 +8,8 @@ from pydantic import TypeAdapter, model_validator
 
 from wearline.documents import KeyPath, Mistakes, mistake, read_toml, suggest, validate
 from wearline.plant.chains import Chain
+from wearline.plant.drive import MachineDriveKeys
+from wearline.plant.duty import MachineDutyKeys
 from wearline.plant.kinds import Component
 from wearline.plant.retention import Retention
 from wearline.plant.sensors import Key, Role, Sensor, named_sensors
@@ -16,7 +18,7 @@ from wearline.plant.thermal import MachineAccuracyKeys
 from wearline.plant.upkeep import MachineUpkeepKeys, PlantUpkeepKeys
 
 
-class Machine(MachineAccuracyKeys, MachineUpkeepKeys):
+class Machine(MachineAccuracyKeys, MachineDriveKeys, MachineDutyKeys, MachineUpkeepKeys):
     """A machine tool."""
 
     name: str | None = None

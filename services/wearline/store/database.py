@@ -41,9 +41,11 @@ def _settings(url: str) -> dict[str, Any]:
 
 def _prepare(connection: Connection) -> None:
     # A message is acknowledged on commit, so the commit must have reached the disk. Compiling a
-    # query takes longer than running any of ours.
+    # query takes longer than running any of ours. TimescaleDB's limit on decompression would make
+    # a late batch fail however often it is tried.
     connection.execute(
         "SET search_path = wearline, public; SET timezone = 'UTC'; SET jit = off;"
+        " SET timescaledb.max_tuples_decompressed_per_dml_transaction = 0;"
         " SELECT set_config('synchronous_commit', 'on', false)"
         " WHERE current_setting('synchronous_commit') = 'off'"
     )
