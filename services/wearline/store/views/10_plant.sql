@@ -29,14 +29,16 @@ JOIN component c ON c.id = r.component_id
 JOIN sensor s ON s.id = r.sensor_id
 JOIN machine m ON m.id = c.machine_id;
 
--- `rank` orders the states, the worst highest.
+-- `rank` orders the states, the worst highest. A silent vibration sensor is no sign of health, so it
+-- turns `ok` and `learning` into `sensor_fault`. Damage that was seen before it fell silent stands.
 CREATE OR REPLACE VIEW display.components AS
 SELECT m.key AS machine, c.key AS component, c.id AS component_id, c.name, c.kind,
        p.id AS part_id, p.fitted_at,
-       coalesce(s.state, 'learning') AS state,
+       shown.state,
        array_position(ARRAY['ok', 'idle', 'learning', 'watch', 'sensor_fault', 'warning', 'alarm'],
-                      coalesce(s.state, 'learning')) - 1 AS rank,
-       s.state_since, s.damage_index, s.finding, s.evidence, s.assessed_at,
+                      shown.state) - 1 AS rank,
+       coalesce(silent.since, s.state_since) AS state_since, s.damage_index, s.finding,
+       coalesce(silent.evidence, s.evidence) AS evidence, s.assessed_at,
        s.life_used, s.operating_h, s.operating_h_per_day,
        s.p10_h, s.p50_h, s.p90_h, s.p10_at, s.p50_at, s.p90_at, s.forecast_basis,
        s.elongation_um, s.elongation_at
@@ -44,6 +46,16 @@ FROM component c
 JOIN machine m ON m.id = c.machine_id
 JOIN part p ON p.component_id = c.id AND p.removed_at IS NULL
 LEFT JOIN part_status s ON s.part_id = p.id
+LEFT JOIN LATERAL (
+    SELECT a.since, a.subject || ' is silent: ' || a.evidence AS evidence FROM alert a
+    WHERE a.machine_id = m.id AND a.closed_at IS NULL AND a.rule = 'sensor_silent'
+      AND c.config -> 'vibration' ? a.subject AND coalesce(s.state, 'ok') IN ('ok', 'learning')
+    ORDER BY a.since LIMIT 1
+) silent ON true
+CROSS JOIN LATERAL (
+    SELECT CASE WHEN silent.since IS NULL THEN coalesce(s.state, 'learning')
+                ELSE 'sensor_fault' END AS state
+) shown
 WHERE c.in_plant;
 
 -- A machine has the state of its worst component.
