@@ -68,11 +68,13 @@ class Drift:
     sigma_exponent: float | None = None
 
     def moved_mm(self, time_h: ArrayLike) -> Array:
-        return self.mean_mm * np.asarray(time_h, dtype=float) ** self.exponent
+        moved_mm: Array = self.mean_mm * np.asarray(time_h, dtype=float) ** self.exponent
+        return moved_mm
 
     def widened_mm(self, time_h: ArrayLike) -> Array:
         exponent = self.exponent if self.sigma_exponent is None else self.sigma_exponent
-        return self.sigma_mm * np.asarray(time_h, dtype=float) ** exponent
+        widened_mm: Array = self.sigma_mm * np.asarray(time_h, dtype=float) ** exponent
+        return widened_mm
 
 
 @dataclass(frozen=True, slots=True)

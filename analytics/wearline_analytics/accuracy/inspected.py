@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -48,17 +49,24 @@ class Curve:
     def sigma_mm(self, time_h: ArrayLike) -> Array:
         return self.sigma(np.asarray(time_h, dtype=float))
 
-    def onward(self, age_h: float, offset_mm: float = 0.0) -> "Curve":
-        """The same course with time counted from `age_h`, and moved by `offset_mm`."""
+    def moved(self, by_mm: float) -> "Curve":
+        return replace(self, mean=lambda time_h: self.mean(time_h) + by_mm)
+
+    def onward(self, age_h: float) -> "Curve":
+        """The same course with time counted from `age_h`.
+
+        Before the part was fitted it counts as new: a closing link may be older than its links.
+        """
         return replace(
             self,
-            mean=lambda time_h: self.mean(age_h + time_h) + offset_mm,
-            sigma=lambda time_h: self.sigma(age_h + time_h),
+            mean=lambda time_h: self.mean(np.maximum(age_h + time_h, 0)),
+            sigma=lambda time_h: self.sigma(np.maximum(age_h + time_h, 0)),
         )
 
 
+@lru_cache(maxsize=256)
 def fit_measurements(
-    measurements: Sequence[Measurement], exponent: float, usual_uncertainty: float | None = None
+    measurements: tuple[Measurement, ...], exponent: float, usual_uncertainty: float | None = None
 ) -> DriftFit | None:
     """The drift fit of readings in order of age, or None while they are too few or too close.
 
@@ -99,7 +107,7 @@ def inspected_course(
     if not measurements:
         return Curve(expected.name, expected.ratio, expected.mean_mm, expected.sigma_mm)
     gauge_mm = _stated_uncertainty(measurements) or usual_uncertainty_mm
-    fit = fit_measurements(measurements, exponent, usual_uncertainty_mm)
+    fit = fit_measurements(tuple(measurements), exponent, usual_uncertainty_mm)
     noise_mm = gauge_mm if fit is None else fit.noise
     if fit is not None and fit.evident:
         course = Curve(expected.name, expected.ratio, fit.mean, fit.sigma, fit)
@@ -111,7 +119,7 @@ def inspected_course(
     missed_mm = last.value - float(course.mean_mm(last.age_h))
     if abs(missed_mm) <= _OUTLYING_SIGMAS * gauge_mm:
         return course
-    moved = course.onward(0, missed_mm)
+    moved = course.moved(missed_mm)
     return replace(moved, sigma=lambda age_h: np.hypot(course.sigma(age_h), gauge_mm))
 
 

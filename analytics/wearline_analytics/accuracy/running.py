@@ -1,77 +1,33 @@
-"""A chain on a running machine: its state now, its accuracy life, and the shims that restore it.
+"""The verdict on a running chain: its state now, its accuracy life, and the shims to fit.
 
 Heat goes when the machine cools, and drift stays. The risk now counts both. The accuracy life and
 the shims count drift alone.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import ndtr
 
-from wearline_analytics.accuracy.chain import Chain, Drift, Limits, Link
+from wearline_analytics.accuracy.chain import Chain
 from wearline_analytics.accuracy.drift import DriftFit
-from wearline_analytics.accuracy.inspected import Curve, Measurement, inspected_course
-from wearline_analytics.accuracy.shims import Effect, ShimSet, pack_to_restore_mm
+from wearline_analytics.accuracy.extremes import (
+    Extreme,
+    FittedShims,
+    RunningChain,
+    extremes_of,
+    link_heats_mm,
+)
+from wearline_analytics.accuracy.shims import pack_to_restore_mm
 
-__all__ = [
-    "ChainVerdict",
-    "FittedShims",
-    "LinkVerdict",
-    "RunningChain",
-    "RunningLink",
-    "ShimAdvice",
-    "judge_chain",
-]
+__all__ = ["ChainTrace", "ChainVerdict", "LinkVerdict", "ShimAdvice", "judge_chain", "trace_chain"]
 
 Array = NDArray[np.float64]
-Ends = tuple[float, float]
 
-# The rule of ten: a gauge's two-sigma error is a tenth of the tolerance that it checks.
-_GAUGE_SHARE = 1 / 20
 _FORECAST_POINTS = 25
 _USUAL_FORECAST_H = 10_000.0
-
-
-@dataclass(frozen=True, slots=True)
-class RunningLink:
-    """A link, its age, and its signed changes at the two extremes of its component's stroke.
-
-    For wear the second extreme is the most worn. Links of one `place` are at one extreme together.
-    """
-
-    link: Link
-    age_h: float = 0.0
-    place: str | None = None
-    heat_mm: Ends = (0.0, 0.0)
-    wear_mm: Ends = (0.0, 0.0)
-    wear_mm_per_h: Ends = (0.0, 0.0)
-    measurements: Sequence[Measurement] = ()
-
-
-@dataclass(frozen=True, slots=True)
-class FittedShims:
-    """A set, and the pack of it that is in the chain now."""
-
-    shims: ShimSet
-    effect: Effect
-    fitted_mm: float
-
-    def closing_mm(self, pack_mm: float) -> float:
-        return pack_mm if self.effect == "enlarges" else -pack_mm
-
-
-@dataclass(frozen=True, slots=True)
-class RunningChain:
-    """`age_h`, `drift` and `measurements` are those of the closing link itself."""
-
-    links: Sequence[RunningLink]
-    limits: Limits
-    age_h: float = 0.0
-    drift: Drift = Drift()  # noqa: RUF009
-    measurements: Sequence[Measurement] = ()
-    shims: FittedShims | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,58 +55,80 @@ class ShimAdvice:
 
 @dataclass(frozen=True, slots=True)
 class ChainVerdict:
-    """`forecast` rows are hours ahead, and the cold range's lower edge, mean and upper edge."""
+    """`forecast` rows are hours ahead, and the cold range's lower edge, mean and upper edge.
+
+    `drifting_link` ends the accuracy life. It is also `link_to_blame`, unless the range is past a
+    limit now: then heat counts too.
+    """
 
     mean_mm: float
-    range_mm: Ends
+    range_mm: tuple[float, float]
     heat_mm: float
     drift_mm: float
     out_of_tolerance_probability: float
     cold_out_of_tolerance_probability: float
     accuracy_life_h: float | None
     link_to_blame: str | None
+    drifting_link: str | None
     links: tuple[LinkVerdict, ...]
     closing_fit: DriftFit | None
     shims: ShimAdvice | None
     forecast: tuple[tuple[float, float, float, float], ...]
 
 
-@dataclass(frozen=True, slots=True)
-class _Extreme:
-    """The chain where the stroke makes it lowest, or highest. Time counts from now."""
+@dataclass(frozen=True, slots=True, eq=False)
+class ChainTrace:
+    """The warm chain at its worst point, at several times."""
 
-    links: tuple[Curve, ...]
-    heats_mm: tuple[float, ...]
-    closing: Curve
-    limits: Limits
+    mean_mm: Array
+    lowest_mm: Array
+    highest_mm: Array
+    heat_mm: Array
+    out_of_tolerance_probability: Array
 
-    def chain(self, offset_mm: float = 0.0) -> Chain:
-        return Chain([self.closing.onward(0, offset_mm)], self.limits)
 
-    @property
-    def warm(self) -> Chain:
-        return self.chain(sum(self.heats_mm))
+def trace_chain(running: RunningChain, ago_h: ArrayLike, heats_mm: ArrayLike) -> ChainTrace:
+    """The chain some operating hours ago, with the links' heats then: [link, end, time]."""
+    limits, time_h = running.limits, -np.asarray(ago_h, dtype=float)
+    sides = []
+    for extreme in extremes_of(running):
+        heat_mm = link_heats_mm(running.links, extreme.side, heats_mm).sum(axis=0)
+        mean_mm = extreme.closing.mean_mm(time_h) + heat_mm
+        sigma_mm = np.maximum(extreme.closing.sigma_mm(time_h), 1e-12)
+        risk = ndtr((limits.min_mm - mean_mm) / sigma_mm) + ndtr(
+            (mean_mm - limits.max_mm) / sigma_mm
+        )
+        lowest_mm = mean_mm - limits.lower_quantile * sigma_mm
+        highest_mm = mean_mm + limits.upper_quantile * sigma_mm
+        excess_mm = np.maximum(highest_mm - limits.max_mm, limits.min_mm - lowest_mm)
+        sides.append((excess_mm, risk, np.array([mean_mm, lowest_mm, highest_mm, heat_mm])))
+    (high_excess_mm, high_risk, high), (low_excess_mm, low_risk, low) = sides
+    mean_mm, lowest_mm, highest_mm, heat_mm = np.where(high_excess_mm >= low_excess_mm, high, low)
+    return ChainTrace(mean_mm, lowest_mm, highest_mm, heat_mm, np.maximum(high_risk, low_risk))
 
 
 def judge_chain(running: RunningChain) -> ChainVerdict:
     """Judge the chain at the worst point of each component's stroke.
 
+    >>> from wearline_analytics.accuracy.chain import Limits, Link
+    >>> from wearline_analytics.accuracy.extremes import RunningLink
     >>> screw = RunningLink(Link("screw", 1, 0, -0.009, 0.009), place="x", heat_mm=(0, 0.048))
     >>> verdict = judge_chain(RunningChain([screw], Limits(-0.04, 0.04)))
     >>> verdict.mean_mm, verdict.link_to_blame, verdict.accuracy_life_h
     (0.048, 'screw', None)
     """
-    extremes = [_extreme(running, side) for side in (1, -1)]
+    extremes = extremes_of(running)
     now = max(extremes, key=lambda extreme: float(extreme.warm.excess_mm(0)))
     life_h, first_out = _life_h(extremes)
     made_mm = [float(replace(link.link, shift_mm=0).mean_mm(0)) for link in running.links]
 
-    if now.warm.excess_mm(0) > 0 or life_h is None:
+    blamed = drifting = None
+    if life_h is not None:
+        blamed = drifting = _blame(running, first_out, [0.0] * len(made_mm), life_h, made_mm)
+    if now.warm.excess_mm(0) > 0:
         blamed = _blame(running, now, now.heats_mm, 0, made_mm)
-    else:
-        blamed = _blame(running, first_out, [0.0] * len(made_mm), life_h, made_mm)
 
-    new_mm = _pack_mm(running) + sum(
+    new_mm = running.pack_mm + sum(
         link.ratio * mean_mm for link, mean_mm in zip(now.links, made_mm, strict=True)
     )
     ahead = first_out.chain()
@@ -170,6 +148,7 @@ def judge_chain(running: RunningChain) -> ChainVerdict:
         ),
         accuracy_life_h=life_h,
         link_to_blame=blamed,
+        drifting_link=drifting,
         links=tuple(
             LinkVerdict(
                 link.name,
@@ -182,79 +161,12 @@ def judge_chain(running: RunningChain) -> ChainVerdict:
             for link, origin_mm, heat_mm in zip(now.links, made_mm, now.heats_mm, strict=True)
         ),
         closing_fit=now.closing.fit,
-        shims=running.shims and _advise(running.shims, extremes),
+        shims=None if running.shims is None else _advise(running.shims, extremes),
         forecast=tuple(forecast),
     )
 
 
-def _extreme(running: RunningChain, side: int) -> _Extreme:
-    heat_ends = _worst_ends(running.links, side, lambda link: link.heat_mm)
-    wear_ends = _worst_ends(
-        running.links, side, lambda link: link.wear_mm if any(link.wear_mm) else link.wear_mm_per_h
-    )
-    allowed_mm = running.limits.max_mm - running.limits.min_mm
-    links = tuple(_course(link, wear_ends[link.place], allowed_mm) for link in running.links)
-
-    def summed(age_h: Array) -> Array:
-        total = Chain(links, running.limits).mean_mm(age_h - running.age_h)
-        return total + running.drift.moved_mm(age_h) + _pack_mm(running)
-
-    def scatter(age_h: Array) -> Array:
-        total = Chain(links, running.limits).sigma_mm(age_h - running.age_h)
-        return total + running.drift.widened_mm(age_h)
-
-    closing = inspected_course(
-        Curve("closing", 1, summed, scatter),
-        running.measurements,
-        running.drift.exponent,
-        _GAUGE_SHARE * allowed_mm / 2,
-    )
-    heats_mm = tuple(
-        link.link.ratio * link.heat_mm[heat_ends[link.place]] for link in running.links
-    )
-    return _Extreme(links, heats_mm, closing.onward(running.age_h), running.limits)
-
-
-def _worst_ends(
-    links: Sequence[RunningLink], side: int, change: Callable[[RunningLink], Ends]
-) -> Mapping[str | None, int]:
-    gains: dict[str | None, float] = {}
-    for link in links:
-        first, second = change(link)
-        gains[link.place] = gains.get(link.place, 0.0) + side * link.link.ratio * (second - first)
-    return {place: int(gain >= 0) for place, gain in gains.items()}
-
-
-def _course(running: RunningLink, end: int, allowed_mm: float) -> Curve:
-    """A link's cold course from now. An inspection is taken to be of the most worn point."""
-    link, now_h = running.link, running.age_h
-    end = 1 if running.measurements else end
-
-    def worn(age_h: Array) -> Array:
-        so_far = np.minimum(age_h / now_h, 1) if now_h else 1.0
-        ahead_mm = running.wear_mm_per_h[end] * np.maximum(age_h - now_h, 0)
-        total: Array = link.mean_mm(age_h) + running.wear_mm[end] * so_far + ahead_mm
-        return total
-
-    by_age = inspected_course(
-        Curve(link.name, link.ratio, worn, link.sigma_mm),
-        running.measurements,
-        link.drift.exponent,
-        _GAUGE_SHARE * (2 * link.half_width_mm or allowed_mm / 2),
-    )
-    # The closing link may be older than a part that was replaced: before its fitting, it is new.
-    return replace(
-        by_age,
-        mean=lambda time_h: by_age.mean(np.maximum(now_h + time_h, 0)),
-        sigma=lambda time_h: by_age.sigma(np.maximum(now_h + time_h, 0)),
-    )
-
-
-def _pack_mm(running: RunningChain) -> float:
-    return running.shims.closing_mm(running.shims.fitted_mm) if running.shims else 0.0
-
-
-def _life_h(extremes: Sequence[_Extreme], offset_mm: float = 0.0) -> tuple[float | None, _Extreme]:
+def _life_h(extremes: Sequence[Extreme], offset_mm: float = 0.0) -> tuple[float | None, Extreme]:
     lives = [(extreme.chain(offset_mm).accuracy_life_h(), extreme) for extreme in extremes]
     return min(
         lives,
@@ -264,7 +176,7 @@ def _life_h(extremes: Sequence[_Extreme], offset_mm: float = 0.0) -> tuple[float
 
 def _blame(
     running: RunningChain,
-    extreme: _Extreme,
+    extreme: Extreme,
     heats_mm: Sequence[float],
     time_h: float,
     made_mm: Sequence[float],
@@ -273,13 +185,13 @@ def _blame(
     side = extreme.chain(sum(heats_mm)).side(time_h)
     links = Chain(extreme.links, extreme.limits)
     pushes_mm = np.array(links.pushes_mm(time_h, made_mm, side)) + side * np.array(heats_mm)
-    unexplained_mm = extreme.closing.mean_mm(time_h) - links.mean_mm(time_h) - _pack_mm(running)
+    unexplained_mm = extreme.closing.mean_mm(time_h) - links.mean_mm(time_h) - running.pack_mm
     if side * unexplained_mm > pushes_mm.max():
         return None
     return extreme.links[int(pushes_mm.argmax())].name
 
 
-def _advise(fitted: FittedShims, extremes: Sequence[_Extreme]) -> ShimAdvice:
+def _advise(fitted: FittedShims, extremes: Sequence[Extreme]) -> ShimAdvice:
     edges_mm = [edge_mm for extreme in extremes for edge_mm in extreme.chain().range_mm(0)]
     limits = extremes[0].limits
     pick_mm = fitted.shims.pick_mm(

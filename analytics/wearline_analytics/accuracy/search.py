@@ -47,9 +47,8 @@ def _sampled(course: Callable[[Array], Array], until_h: float) -> tuple[Array, A
     values = course(times_h)
     padded = np.concatenate((values, [-np.inf]))
     rounding = 1e-12 * np.abs(values[1:])
-    for index in 1 + np.flatnonzero(
-        (values[1:] > values[:-1] + rounding) & (values[1:] >= padded[2:])
-    ):
+    summits = (values[1:] > values[:-1] + rounding) & (values[1:] >= padded[2:])
+    for index in (1 + np.flatnonzero(summits)).tolist():
         bounds_h = until_h * _SHARES[[index - 1, min(index + 1, len(_SHARES) - 1)]]
         summit = minimize_scalar(lambda t: -_at(course, t), bounds=bounds_h, method="bounded")
         times_h, values = np.append(times_h, summit.x), np.append(values, -summit.fun)

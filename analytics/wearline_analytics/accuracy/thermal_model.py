@@ -73,7 +73,9 @@ class ThermalModel:
     def beyond_fit_k(self, temperatures_degc: ArrayLike) -> Array:
         """How far each temperature lies outside the range that the fit saw."""
         temperatures = np.asarray(temperatures_degc, dtype=float)
-        return np.abs(temperatures - np.clip(temperatures, self.lowest_degc, self.highest_degc))
+        within = np.clip(temperatures, self.lowest_degc, self.highest_degc)
+        beyond_k: Array = np.abs(temperatures - within)
+        return beyond_k
 
 
 def fit_thermal_model(

@@ -5,8 +5,9 @@ import pytest
 from scipy.stats import norm
 
 from wearline_analytics.accuracy.chain import Drift, Limits, Link
+from wearline_analytics.accuracy.extremes import FittedShims, RunningChain, RunningLink
 from wearline_analytics.accuracy.inspected import Measurement
-from wearline_analytics.accuracy.running import FittedShims, RunningChain, RunningLink, judge_chain
+from wearline_analytics.accuracy.running import judge_chain, trace_chain
 from wearline_analytics.accuracy.shims import ShimSet
 
 LIMITS = Limits(-0.04, 0.04)
@@ -108,3 +109,11 @@ def test_the_advised_shims_restore_the_chain(effect, nominal_mm, pick_mm):
 def test_shims_cannot_mend_uneven_wear():
     shims = FittedShims(ShimSet(4, 0.01), "enlarges", 0)
     assert not judged({"shims": shims}, wear_mm=(0, -0.06)).shims.restores
+
+
+def test_the_trace_takes_each_time_with_its_own_heat_and_wear():
+    running = RunningChain([replace(SCREW, wear_mm=(0.008, 0.008)), FIXTURE], LIMITS, age_h=4000)
+    heats_mm = [[[0, 0, 0], [-0.012, 0, 0.036]], np.zeros((2, 3))]
+    trace = trace_chain(running, [4000, 2000, 0], heats_mm)
+    assert trace.mean_mm == pytest.approx([-0.012, 0.004, 0.044])
+    assert trace.out_of_tolerance_probability[-1] == pytest.approx(norm.cdf(0.004 / 0.005))

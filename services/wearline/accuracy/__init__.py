@@ -1,0 +1,1 @@
+"""Heat, chains, inspections and thermal offsets on running machines."""

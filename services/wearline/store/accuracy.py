@@ -1,0 +1,145 @@
+"""What the assessor keeps of heat, chains and inspected figures."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearline.store.database import Connection, Row, row, to_datetime, to_seconds, value
+from wearline.store.measurements import Series
+from wearline_analytics.accuracy.running import ChainTrace
+
+
+@dataclass(frozen=True, slots=True)
+class Heat:
+    """A component's newest temperature. None stands for a reading that cannot be used."""
+
+    time: datetime
+    temperature_degc: float | None
+    reference_degc: float | None
+    rise_k: float | None
+    position_mm: list[float]
+    error_um: list[float]
+
+
+def save_heat(connection: Connection, component_id: int, heat: Heat | None) -> None:
+    connection.execute("DELETE FROM heat_status WHERE component_id = %s", (component_id,))
+    if heat is not None:
+        connection.execute(
+            "INSERT INTO heat_status VALUES (%s, %s, %s, %s, %s, %s::float8[], %s::float8[])",
+            (
+                component_id,
+                heat.time,
+                heat.temperature_degc,
+                heat.reference_degc,
+                heat.rise_k,
+                heat.position_mm,
+                heat.error_um,
+            ),
+        )
+
+
+def heats(connection: Connection, machine_id: int) -> dict[str, Heat]:
+    query = """
+        SELECT c.key, time, temperature_degc, reference_degc, rise_k, position_mm, error_um
+        FROM heat_status h JOIN component c ON c.id = h.component_id WHERE c.machine_id = %s
+    """
+    return {key: Heat(*rest) for key, *rest in connection.execute(query, (machine_id,))}
+
+
+def hourly_means(connection: Connection, sensor_id: int, from_s: float, to_s: float) -> Series:
+    """A sensor's mean in each hour that starts within the span, both ends included."""
+    query = """
+        SELECT extract(epoch FROM time)::float8, total / samples FROM sensor_hour
+        WHERE sensor_id = %s AND time BETWEEN %s AND %s ORDER BY time
+    """
+    return _series(connection.execute(query, (sensor_id, *map(to_datetime, (from_s, to_s)))))
+
+
+def operating_by_hour(connection: Connection, component_ids: Sequence[int]) -> Series:
+    """The hours that the busiest of these components ran, in each hour that the ledger saw."""
+    query = """
+        SELECT date_part('epoch', hour), max(operating_s) / 3600 FROM (
+            SELECT date_bin('1 hour', time, 'epoch') AS hour, sum(operating_s) AS operating_s
+            FROM duty WHERE component_id = ANY (%s) GROUP BY component_id, hour
+        ) h GROUP BY hour ORDER BY hour
+    """
+    return _series(connection.execute(query, (list(component_ids),)))
+
+
+def first_time_s(connection: Connection, machine_id: int) -> float | None:
+    """The time of a machine's first measurement."""
+    query = """
+        SELECT min(first_time) FROM sensor_total t JOIN sensor s ON s.id = t.sensor_id
+        WHERE s.machine_id = %s
+    """
+    first: datetime | None = value(connection, query, (machine_id,))
+    return to_seconds(first)
+
+
+def basis(connection: Connection, machine_id: int) -> bytes | None:
+    query = "SELECT basis FROM drift_basis WHERE machine_id = %s"
+    packed: bytes | None = value(connection, query, (machine_id,))
+    return packed
+
+
+def save_basis(connection: Connection, machine_id: int, packed: bytes) -> None:
+    connection.execute(
+        "INSERT INTO drift_basis VALUES (%s, %s)"
+        " ON CONFLICT (machine_id) DO UPDATE SET basis = excluded.basis",
+        (machine_id, packed),
+    )
+
+
+def chain_status(connection: Connection, chain_id: int) -> Row | None:
+    found = row(connection, "SELECT status FROM chain_status WHERE chain_id = %s", (chain_id,))
+    return found and found["status"]
+
+
+def save_chain_status(connection: Connection, chain_id: int, status_json: str) -> None:
+    connection.execute(
+        "INSERT INTO chain_status VALUES (%s, %s::jsonb)"
+        " ON CONFLICT (chain_id) DO UPDATE SET status = excluded.status",
+        (chain_id, status_json),
+    )
+
+
+def save_chain_hours(
+    connection: Connection, chain_id: int, hours_s: NDArray[np.float64], trace: ChainTrace
+) -> None:
+    query = """
+        INSERT INTO chain_hour
+        SELECT to_timestamp(hour), mean, lowest, highest, heat, risk, %s
+        FROM unnest(%s::float8[], %s::float8[], %s::float8[], %s::float8[], %s::float8[],
+                    %s::float8[]) AS h (hour, mean, lowest, highest, heat, risk)
+        ON CONFLICT (chain_id, time) DO UPDATE
+        SET (mean_mm, lowest_mm, highest_mm, heat_mm, out_of_tolerance_probability)
+          = (excluded.mean_mm, excluded.lowest_mm, excluded.highest_mm, excluded.heat_mm,
+             excluded.out_of_tolerance_probability)
+    """
+    sizes_mm = (trace.mean_mm, trace.lowest_mm, trace.highest_mm, trace.heat_mm)
+    columns = (hours_s, *sizes_mm, trace.out_of_tolerance_probability.round(12))
+    connection.execute(query, (chain_id, *(column.tolist() for column in columns)))
+
+
+def figure_statuses(connection: Connection, machine_id: int) -> dict[str, Row]:
+    query = "SELECT figure, status FROM figure_status WHERE machine_id = %s"
+    return dict(connection.execute(query, (machine_id,)).fetchall())
+
+
+def save_figure_statuses(
+    connection: Connection, machine_id: int, statuses_json: Mapping[str, str]
+) -> None:
+    """Replaces all of a machine's, so that a figure that has left the plant file goes."""
+    connection.execute("DELETE FROM figure_status WHERE machine_id = %s", (machine_id,))
+    connection.cursor().executemany(
+        "INSERT INTO figure_status VALUES (%s, %s, %s::jsonb)",
+        [(machine_id, figure, status) for figure, status in statuses_json.items()],
+    )
+
+
+def _series(pairs: Iterable[tuple[float, float]]) -> Series:
+    table = np.array(list(pairs), dtype=float).reshape(-1, 2)
+    return Series(table[:, 0], table[:, 1])
