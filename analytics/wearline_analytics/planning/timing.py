@@ -59,6 +59,9 @@ class Outlook:
         with np.errstate(divide="ignore", over="ignore"):
             offset = np.log(np.maximum(np.asarray(hours, dtype=float), 0)) - median
             hazard = _HAZARDS[1] * np.exp(offset * np.where(offset < 0, shapes[0], shapes[1]))
+            # Wear does not heal, so a wide forecast must not make today the riskiest day.
+            steady = _HAZARDS[0] * np.exp(offset + median - low)
+        hazard = np.where(offset < low - median, np.minimum(hazard, steady), hazard)
         return np.asarray(-np.expm1(-hazard))
 
 

@@ -27,7 +27,11 @@ class DeliveryError(Exception):
 
 def receiver(url: str) -> apprise.Apprise:
     """The Apprise service for a URL. Nothing is sent."""
-    service = apprise.Apprise.instantiate(url)
+    try:
+        service = apprise.Apprise.instantiate(url)
+    except Exception:
+        # Each service parses its own URL, and its error might quote the password.
+        service = None
     if service is None:
         raise InputError(
             "not a URL that Apprise can use. Write it like mailtos://user:password@example.com or"

@@ -6,7 +6,8 @@ from zoneinfo import ZoneInfo
 from wearline.plant import Plant
 from wearline_analytics.errors import InputError
 
-_YEARS = range(1900, 2200)
+# A bare 20260301 is read as seconds since 1970, and so lands in that year.
+_YEARS = range(1971, 2200)
 
 
 def zone(plant: Plant) -> ZoneInfo:
@@ -24,5 +25,5 @@ def today(plant: Plant) -> date:
 def settled(plant: Plant, time: datetime, key: str) -> datetime:
     """A time that someone typed, in UTC. Without a zone it is the shop's local time."""
     if time.year not in _YEARS:
-        raise InputError(f"{key}: the year {time.year} cannot be meant. Write it in four digits.")
+        raise InputError(f"{key}: the year {time.year} cannot be meant. Write 2026-03-01T08:00.")
     return (time if time.tzinfo else time.replace(tzinfo=zone(plant))).astimezone(UTC)

@@ -163,10 +163,13 @@ def _reasons(plant: Plant, status: Row, part: Part, due: Due, stop: Stop | None)
             f"It has {_rough(outlook.p10_h)} to {_rough(outlook.p90_h)} operating hours left."
         )
 
+    if damage.level and status["finding"] == "dry_running":
+        said.append("Lubricate it first: if that clears the alert, it can stay.")
+
     if due.basis == "deadline":
         alarm = damage.level == rank("alarm")
         within = settings.alarm_within_days if alarm else settings.warning_within_days
-        said.append(f"Such a part is replaced within {within:g} days.")
+        said.append(f"It may stay in this state for {within:g} days.")
     elif due.basis == "cost":
         said.append(
             f"This date costs least, at {money(part.planned_cost)} for the job and"
@@ -189,7 +192,7 @@ def _reasons(plant: Plant, status: Row, part: Part, due: Due, stop: Stop | None)
             saving = f", which saves {money(stop.saving)} in all" if stop.saving else ""
             said.append(f"It is brought forward into {into}{saving}.")
         if stop.day < part.earliest_day:
-            said.append(f"A spare ordered today takes {part.earliest_day} days, which is too late.")
+            said.append(f"A spare ordered today takes {part.earliest_day} days: too late.")
     return said
 
 

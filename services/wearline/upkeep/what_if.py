@@ -1,14 +1,20 @@
 """What another load or feed would do to a fitted part's remaining life."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from wearline.duty.ratings import rating_of
 from wearline.plant import Component
-from wearline.store.database import Row
+from wearline.store import ledger
+from wearline.store.database import Connection, Row
+from wearline.store.duty import part_duty
 from wearline.upkeep.planner import outlook_of
 from wearline_analytics.errors import InputError
+from wearline_analytics.life.ledger import total
 from wearline_analytics.life.rolling import life_exponent
 from wearline_analytics.planning.timing import Outlook
 from wearline_analytics.planning.what_if import under_new_duty
+
+_RECENT_S = 28 * 86_400
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,7 +24,9 @@ class WhatIf:
     assumptions: list[str]
 
 
-def what_if(keys: Component, status: Row, load_ratio: float, feed_ratio: float) -> WhatIf:
+def what_if(
+    connection: Connection, keys: Component, status: Row, load_ratio: float, feed_ratio: float
+) -> WhatIf:
     """`status` is the component's row of `display.components`."""
     now = outlook_of(status)
     if now is None:
@@ -34,11 +42,12 @@ def what_if(keys: Component, status: Row, load_ratio: float, feed_ratio: float) 
         sliding = keys.kind == "sliding_guide"
         exponent = 1.0 if sliding else life_exponent(getattr(keys, "element", "ball"))
         assumptions.append(
-            f"Life goes with the whole load on the part to the power of -{exponent:.3g}."
+            f"Life goes with the part's load, weight included, to the power -{exponent:.3g}."
         )
-        if any(getattr(keys, key, None) for key in ("preload", "preload_n", "table")):
+        if (carried := _under_preload(connection, keys, status, load_ratio)) is not None:
+            load_ratio = carried
             assumptions.append(
-                "The whole load includes preload and weight, so a lighter cut changes it less."
+                f"The preload stays, so the elements carry {carried:.2f} times as much."
             )
     if feed_ratio != 1:
         assumptions.append(
@@ -47,3 +56,31 @@ def what_if(keys: Component, status: Row, load_ratio: float, feed_ratio: float) 
     if status["state"] in ("warning", "alarm"):
         assumptions.append("The part is damaged, and damage may grow whatever the load.")
     return WhatIf(now, under_new_duty(now, exponent, load_ratio, feed_ratio), assumptions)
+
+
+def _under_preload(
+    connection: Connection, keys: Component, status: Row, load_ratio: float
+) -> float | None:
+    """The ratio of what a preloaded part's elements carry, over its recent duty."""
+    rating = rating_of(keys)
+    duty = part_duty(connection, status["part_id"])
+    if rating is None or not rating.preload_n or duty is None:
+        return None
+    from_s = duty.last_time.timestamp() - _RECENT_S
+    recent = total(
+        [
+            own
+            for page in ledger.pages(connection, status["component_id"], from_s, None)
+            for _, own in page
+        ]
+    )
+    # Scaling every outside load is the same as scaling the rating and the preload the other way.
+    changed = replace(
+        rating, load_n=rating.load_n / load_ratio, preload_n=rating.preload_n / load_ratio
+    )
+    before, after = rating.life_used(recent), changed.life_used(recent)
+    if not before or not after:
+        raise InputError(
+            f"load_ratio: {status['component']} is preloaded and its recent loads are not known."
+        )
+    return float((after / before) ** (1 / rating.exponent))

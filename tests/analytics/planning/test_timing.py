@@ -66,3 +66,7 @@ def test_any_forecast_gives_a_time_up_to_its_median(quantiles, age_h, planned, f
 def test_quantiles_out_of_order_are_refused():
     with pytest.raises(InputError, match="rising order"):
         Outlook(3, 2, 1)
+
+
+def test_a_wide_forecast_spreads_its_first_tenth_evenly():
+    assert Outlook(1000, 20_000, 200_000).failed(100) == pytest.approx(1 - 0.9**0.1)

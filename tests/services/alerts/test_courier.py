@@ -122,3 +122,12 @@ def test_a_mistake_in_the_plant_file_is_named_without_its_secret(text, reason):
         plant_of(text + PLANT)
     assert reason in str(raised.value)
     assert "s3cret" not in str(raised.value)
+
+
+def test_text_stays_text_for_a_receiver_that_takes_html(make_alerting, receiver):
+    alerting = make_alerting('notify.urls = ["URL/?format=html"]')
+    alerting.report("alarm", summary="two\r\nlines", evidence="<b>loud</b>")
+    alerting.deliver()
+    [sent] = receiver.received
+    assert "&lt;b&gt;loud" in sent["message"]
+    assert "\n" not in sent["title"]

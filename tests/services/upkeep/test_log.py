@@ -114,6 +114,7 @@ def test_reliability_follows_the_textbook(alerting):
 def test_an_entry_that_makes_no_sense_gets_its_reason_and_changes_nothing(alerting):
     replace(alerting, "01-01")
     for more, reason in [
+        ({"time": "20260301"}, "Write 2026-03-01"),
         ({"time": "2150-01-01"}, "in the future"),
         ({"time": "2026-01-01T00:00:00Z", "serial": "X"}, "at that very time"),
         ({"component": None}, "which component"),

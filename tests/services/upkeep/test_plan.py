@@ -2,12 +2,14 @@ import csv
 import io
 from datetime import UTC, date, datetime, timedelta
 
+import numpy as np
 import pytest
 from icalendar import Calendar
 
-from tests.fixtures.shop import wearline
+from tests.fixtures.shop import T0, wearline
 from wearline.store import parts, plan
 from wearline.upkeep.planner import replan
+from wearline_ingest.records import Waveform
 
 TODAY = date(2100, 3, 1)
 PLANT = """
@@ -126,3 +128,22 @@ def test_a_false_alarm_takes_the_part_out_of_the_plan(alerting):
     alerting.post("/alerts/1/false-alarm")
     alerting.rig.assess()
     assert alerting.rig.get("/plan")["items"] == []
+
+
+def test_what_if_leaves_the_preload_as_it_is(make_rig):
+    rig = make_rig("""
+    [machines.m]
+    sensors.x = { quantity = "position", unit = "mm" }
+    [machines.m.components.guide]
+    kind = "rolling_guide"
+    dynamic_rating_n = 20000
+    rating_basis_km = 50
+    load_n = 2800
+    preload_n = 1000
+    position = "x"
+    """)
+    rig.feed([Waveform("m", "x", T0, 10, 300 * np.sin(np.arange(6000) / 10))])
+    answer = rig.get("/machines/m/components/guide/what-if", load_ratio=0.5)
+    gain = answer["new_remaining_life_h"]["p50"] / answer["remaining_life_h"]["p50"]
+    # The elements carry (F / 2.8 Fpr + 1)^1.5 Fpr: 3.65 times the life, and not 8.
+    assert gain == pytest.approx((2 / 1.5) ** 4.5, rel=0.005)

@@ -128,7 +128,7 @@ def read_what_if(
 ) -> LifeChange:
     """The remaining life under another load or feed."""
     status = found(overview.component(database, named.component_id(component)), "such component")
-    answer = what_if(named.config.components[component], status, load_ratio, feed_ratio)
+    answer = what_if(database, named.config.components[component], status, load_ratio, feed_ratio)
     return LifeChange(
         remaining_life_h=_range(answer.now),
         new_remaining_life_h=_range(answer.then),
