@@ -213,7 +213,7 @@ RULES: Mapping[str, Rule] = {
         "tolerance",
         "chain",
         0,
-        DAY_S,
+        0,
         Advice(
             ("Lasting drift of a link is using up the tolerance",),
             ("Inspect the link named.", "Book its adjustment or replacement."),
