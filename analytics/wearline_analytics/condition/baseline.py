@@ -19,7 +19,7 @@ from wearline_analytics.condition.regimes import Regime
 from wearline_analytics.vibration.snapshot import Snapshot
 from wearline_analytics.vibration.wavelets import level_band_hz
 
-__all__ = ["Bands", "Baseline", "bands_of"]
+__all__ = ["SCATTER_FACTOR", "Bands", "Baseline", "bands_of"]
 
 Bands = tuple[float, ...]
 Vector = NDArray[np.float64]
@@ -30,6 +30,10 @@ SCATTER_FACTOR = 4.0
 TEMPERATURE_LIMIT_K = 20.0
 # A baseline taken while the machine warms up would make its working temperature look like damage.
 SETTLED_K = 2.0
+# A part alone hums evenly. Where its loud snapshots are this many times its quiet ones, something
+# else is heard, such as cutting. That changes from job to job, so the baseline takes longer.
+UNSTEADY_RATIO = 1.75
+UNSTEADY_FACTOR = 3
 _MAD_TO_SIGMA = 1.4826
 _TINY = 1e-30
 
@@ -68,11 +72,26 @@ class Baseline:
             # Snapshots of a standing machine, where no signal told us that it stood.
             running = np.quantile(rows[:, 0], 0.75) + math.log(profile.collapse_ratio)
             rows = rows[rows[:, 0] >= running]
-        if len(rows) < profile.baseline_snapshots:
-            return replace(self, rows=tuple(map(tuple, rows.tolist())))
+        learning = replace(self, rows=tuple(map(tuple, rows.tolist())))
+        if len(rows) < learning.needed(profile):
+            return learning
         centred = replace(self, rows=(), centre=tuple(np.median(rows, axis=0).tolist()))
-        scatter = _MAD_TO_SIGMA * np.median(np.abs(centred.deviation(rows, profile)), axis=0)
+        deviations = centred.deviation(rows, profile)
+        scatter = _MAD_TO_SIGMA * np.median(np.abs(deviations), axis=0)
+        if learning._unsteady:
+            # The process drives this signal, and the next job may ring any band.
+            scatter[:] = max(scatter.max(), deviations.std(axis=0).max())
         return replace(centred, scatter=tuple(scatter.tolist()))
+
+    def needed(self, profile: Profile) -> int:
+        """How many rows this baseline takes, by what it has seen so far."""
+        longer = len(self.rows) >= profile.baseline_snapshots and self._unsteady
+        return profile.baseline_snapshots * (UNSTEADY_FACTOR if longer else 1)
+
+    @property
+    def _unsteady(self) -> bool:
+        low, high = np.quantile([row[0] for row in self.rows], (0.1, 0.9))
+        return self.regime.source != "temperature" and bool(high - low > math.log(UNSTEADY_RATIO))
 
     def deviation(self, bands: ArrayLike, profile: Profile) -> Vector:
         """Signed distance of each band from the baseline, faint bands damped."""

@@ -1,5 +1,6 @@
 """From recent deviations to a damage index, and from the index to a level that does not flap."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -16,10 +17,12 @@ __all__ = [
     "Hold",
     "Measure",
     "measure",
+    "most_of",
 ]
 
-SUDDEN_SNAPSHOTS = 5
+SUDDEN_SNAPSHOTS = 6
 LASTING_SNAPSHOTS = 15
+_TYPICAL_SNAPSHOTS = 5
 # The damage index at which watch, warning and alarm begin.
 LEVEL_INDEX = (0.7, 1.0, 4.0)
 # A level ends when the index has stayed under this share of its limit for so many snapshots.
@@ -50,6 +53,15 @@ class Measure:
     typical_index: float
 
 
+def most_of(snapshots: int) -> int:
+    """How many of so many snapshots have to agree: four in five.
+
+    >>> most_of(6), most_of(15)
+    (5, 12)
+    """
+    return math.ceil(snapshots * 4 / 5)
+
+
 def measure(
     recent: Sequence[Deviation], baselines: Mapping[int, Baseline], profile: Profile
 ) -> Measure:
@@ -72,19 +84,19 @@ def measure(
     ]
     index, band, snapshots = 0.0, 0, SUDDEN_SNAPSHOTS
     for values, length in windows:
-        needed = length * 4 // 5
+        needed = most_of(length)
         if len(values) < needed:
             continue
         ordered = np.sort(values[-length:], axis=0)
         reached = np.maximum(ordered[-needed], -ordered[needed - 1] if both_ways else 0)
         if reached.max() > index:
             index, band, snapshots = float(reached.max()), int(reached.argmax()), length
-    typical = np.median(lasting[-SUDDEN_SNAPSHOTS:], axis=0)
+    typical = np.median(lasting[-_TYPICAL_SNAPSHOTS:], axis=0)
     return Measure(
         index=index,
         band=band,
         snapshots=snapshots,
-        typical=tuple(np.median(deviations[-SUDDEN_SNAPSHOTS:], axis=0).tolist()),
+        typical=tuple(np.median(deviations[-_TYPICAL_SNAPSHOTS:], axis=0).tolist()),
         typical_index=float((np.abs(typical) if both_ways else typical).max()),
     )
 

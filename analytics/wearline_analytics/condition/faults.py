@@ -57,6 +57,6 @@ def fault_against_baseline(log_ratio: float, collapse_ratio: float) -> str | Non
     """What the overall vibration of a running part shows beside its baseline."""
     if log_ratio > math.log(IMPOSSIBLE_RATIO):
         return f"impossible values: over {IMPOSSIBLE_RATIO:.0f} times the baseline; check the unit"
-    if log_ratio < math.log(collapse_ratio):
+    if math.exp(log_ratio) < collapse_ratio:
         return f"almost no signal: {math.exp(log_ratio):.1%} of the baseline while the part runs"
     return None

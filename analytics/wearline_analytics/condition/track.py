@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from wearline_analytics.condition import faults
-from wearline_analytics.condition.baseline import Baseline, bands_of
+from wearline_analytics.condition.baseline import SCATTER_FACTOR, Baseline, bands_of
 from wearline_analytics.condition.damage import (
     LASTING_SNAPSHOTS,
     LEVEL_INDEX,
@@ -16,6 +16,7 @@ from wearline_analytics.condition.damage import (
     Hold,
     Measure,
     measure,
+    most_of,
 )
 from wearline_analytics.condition.evidence import Observation, Source
 from wearline_analytics.condition.profiles import Profile
@@ -108,7 +109,8 @@ def _examined(track: Track, time_s: float, seen: Observation, profile: Profile) 
     bands = bands_of(seen)
     if baseline.ready and not seen.is_temperature:
         log_ratio = bands[0] - baseline.centre[0]
-        if fault := faults.fault_against_baseline(log_ratio, profile.collapse_ratio):
+        quietest = profile.collapse_ratio * math.exp(-SCATTER_FACTOR * baseline.scatter[0])
+        if fault := faults.fault_against_baseline(log_ratio, quietest):
             # With nothing to say that the part runs, a signal that is gone means that it stands.
             if log_ratio < 0 and seen.speed is None and seen.mode is None:
                 return replace(track, status="idle", fault=None)
@@ -245,5 +247,5 @@ def _in_words(measured: Measure, baseline: Baseline, profile: Profile) -> str:
     else:
         value = baseline.value_at(measured.typical, profile)[band]
         change = f"{value / math.exp(baseline.centre[band]):.2f} times its baseline"
-    held = f"in at least {measured.snapshots * 4 // 5} of the last {measured.snapshots} snapshots"
+    held = f"in at least {most_of(measured.snapshots)} of the last {measured.snapshots} snapshots"
     return f"{baseline.band_names[band]} is {change}, and out of bounds {held}"

@@ -11,7 +11,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import logsumexp
 
 __all__ = ["AgeModel", "age_model"]
 
@@ -43,8 +42,9 @@ class AgeModel:
         log_ages = np.log(np.maximum(age + np.concatenate(([0.0], further)), 1e-300))
         exponents = self.shapes[:, None] * (log_ages - self.log_scales[:, None])
         hazards = np.exp(np.minimum(exponents, 600))
-        log_survival = logsumexp(self.log_weights[:, None] - hazards, axis=0)
-        return np.asarray(np.exp(log_survival[1:] - log_survival[0]))
+        log_chances = self.log_weights[:, None] - hazards
+        chances = np.exp(log_chances - log_chances[:, 0].max()).sum(axis=0)
+        return np.asarray(chances[1:] / chances[0])
 
 
 def age_model(failed: Sequence[float], survived: Sequence[float], rated: bool) -> AgeModel | None:
@@ -68,7 +68,7 @@ def age_model(failed: Sequence[float], survived: Sequence[float], rated: bool) -
         log_weights -= 2.5 * np.log1p(off_catalogue**2 / 4)
     for column, shape in enumerate(shapes[0]):
         scales = log_scales[:, column]
-        log_exposure = logsumexp(shape * np.log(lives))
+        log_exposure = np.logaddexp.reduce(shape * np.log(lives))
         log_weights[:, column] += (
             len(failures) * (math.log(shape) - shape * scales)
             + shape * np.log(failures).sum()

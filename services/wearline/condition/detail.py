@@ -45,7 +45,7 @@ def _described(baseline: Baseline, profile: Profile) -> dict[str, object]:
         "reference_run": regime.reference_run,
         "sample_rate_hz": regime.sample_rate_hz,
         "learned": profile.baseline_snapshots if baseline.ready else len(baseline.rows),
-        "needed": profile.baseline_snapshots,
+        "needed": baseline.needed(profile),
     }
     if baseline.ready:
         limit = baseline.limit(profile.lasting_ratio)
