@@ -149,20 +149,26 @@ class Chain:
         sigma_mm: Array = np.sqrt(variance) + self.drift.widened_mm(time_h)
         return sigma_mm
 
+    def edges_mm(self, time_h: ArrayLike) -> tuple[Array, Array]:
+        """The closing range's lower and upper edge, at the chosen risk on each side."""
+        mean_mm, sigma_mm = self.mean_mm(time_h), self.sigma_mm(time_h)
+        lower, upper = self.limits.lower_quantile, self.limits.upper_quantile
+        return mean_mm - lower * sigma_mm, mean_mm + upper * sigma_mm
+
     def range_mm(self, time_h: float) -> tuple[float, float]:
-        """The closing range at one time, at the chosen risk on each side."""
-        return float(self._lowest_mm(time_h)), float(self._highest_mm(time_h))
+        """The closing range at one time."""
+        lowest_mm, highest_mm = self.edges_mm(time_h)
+        return float(lowest_mm), float(highest_mm)
 
     def envelope_mm(self, service_h: float) -> tuple[float, float]:
         """The lowest and the highest that the range reaches at any time up to `service_h`."""
-        return -peak(lambda t: -self._lowest_mm(t), service_h), peak(self._highest_mm, service_h)
+        lowest_mm = -peak(lambda t: -self.edges_mm(t)[0], service_h)
+        return lowest_mm, peak(lambda t: self.edges_mm(t)[1], service_h)
 
     def excess_mm(self, time_h: ArrayLike) -> Array:
         """How far the range is past its nearer limit; negative while it is inside."""
-        return np.maximum(
-            self._highest_mm(time_h) - self.limits.max_mm,
-            self.limits.min_mm - self._lowest_mm(time_h),
-        )
+        lowest_mm, highest_mm = self.edges_mm(time_h)
+        return np.maximum(highest_mm - self.limits.max_mm, self.limits.min_mm - lowest_mm)
 
     def side(self, time_h: float) -> Literal[-1, 1]:
         """1 where the upper limit is the nearer or the further passed, else -1."""
@@ -198,12 +204,6 @@ class Chain:
             + (quantile * variance / sigma_mm if sigma_mm else 0.0)
             for link, origin_mm, variance in zip(self.links, origins_mm, variances, strict=True)
         ]
-
-    def _lowest_mm(self, time_h: ArrayLike) -> Array:
-        return self.mean_mm(time_h) - self.limits.lower_quantile * self.sigma_mm(time_h)
-
-    def _highest_mm(self, time_h: ArrayLike) -> Array:
-        return self.mean_mm(time_h) + self.limits.upper_quantile * self.sigma_mm(time_h)
 
 
 # A range that ends exactly on its limit is inside it, whatever floating point makes of the sum.

@@ -90,7 +90,8 @@ class DriftFit:
     def sigma(self, age_h: ArrayLike) -> Array:
         """The uncertainty of the true value, which grows away from the readings."""
         means, leverages = self._lines(age_h)
-        between = (means - self.mean(age_h)[..., None]) ** 2 @ self._weights.sum(axis=1)
+        weights = self._weights.sum(axis=1)
+        between = (means - (means @ weights)[..., None]) ** 2 @ weights
         sigma: Array = np.sqrt(between + leverages @ (self._weights @ self._noises**2))
         return sigma
 

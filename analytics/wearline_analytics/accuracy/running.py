@@ -133,10 +133,9 @@ def judge_chain(running: RunningChain) -> ChainVerdict:
     )
     ahead = first_out.chain()
     until_h = 1.25 * life_h if life_h else _USUAL_FORECAST_H
-    forecast = []
-    for time_h in np.linspace(0, until_h, _FORECAST_POINTS).tolist():
-        lowest_mm, highest_mm = ahead.range_mm(time_h)
-        forecast.append((time_h, lowest_mm, float(ahead.mean_mm(time_h)), highest_mm))
+    ahead_h = np.linspace(0, until_h, _FORECAST_POINTS)
+    lowest_mm, highest_mm = ahead.edges_mm(ahead_h)
+    forecast = np.column_stack((ahead_h, lowest_mm, ahead.mean_mm(ahead_h), highest_mm))
     return ChainVerdict(
         mean_mm=float(now.warm.mean_mm(0)),
         range_mm=now.warm.range_mm(0),
@@ -162,7 +161,7 @@ def judge_chain(running: RunningChain) -> ChainVerdict:
         ),
         closing_fit=now.closing.fit,
         shims=None if running.shims is None else _advise(running.shims, extremes),
-        forecast=tuple(forecast),
+        forecast=tuple(map(tuple, forecast.tolist())),
     )
 
 

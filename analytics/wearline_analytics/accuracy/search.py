@@ -38,7 +38,8 @@ def first_crossing_h(excess: Callable[[Array], Array], until_h: float = HORIZON_
         return None
     if above[0] == 0:
         return 0.0
-    return float(brentq(lambda t: _at(excess, t), times_h[above[0] - 1], times_h[above[0]]))
+    inside_h, outside_h = times_h[above[0] - 1 : above[0] + 1]
+    return float(brentq(lambda t: _at(excess, t), inside_h, outside_h, rtol=1e-9))
 
 
 def _sampled(course: Callable[[Array], Array], until_h: float) -> tuple[Array, Array]:
