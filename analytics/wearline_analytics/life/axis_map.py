@@ -48,7 +48,7 @@ def map_axis(ledger: Ledger, rating: Rating | None, slide: Slide | None = None) 
     first, last = int(tally.bins.min()) - overhang, int(tally.bins.max()) + overhang
     merged = math.ceil((last - first + 1) / _MOST_BINS)
     count, cells = (last - first) // merged + 1, (tally.bins - first) // merged
-    edges_mm = (first + merged * np.arange(count + 1)) * BIN_MM
+    edges_mm = (first + merged * np.arange(count + 1, dtype=np.float64)) * BIN_MM
     travel_mm = np.asarray(np.bincount(cells, tally.amounts, count), dtype=float)
     shares = rating.shares(tally) if rating else None
     if shares is None or not shares.any():

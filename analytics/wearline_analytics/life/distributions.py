@@ -101,7 +101,7 @@ class Exponential(LifeDistribution):
         return self.log_survival(age_h) - math.log(self.mean_h)
 
     def age_at_log_survival_h(self, log_survival: ArrayLike) -> Floats:
-        return -np.asarray(log_survival, dtype=float) * self.mean_h
+        return np.asarray(-np.asarray(log_survival, dtype=float) * self.mean_h)
 
     @property
     def mean_life_h(self) -> float:
@@ -202,7 +202,8 @@ class Weibull(LifeDistribution):
         return math.log(self.shape / self.scale_h) + log_power + self.log_survival(age_h)
 
     def age_at_log_survival_h(self, log_survival: ArrayLike) -> Floats:
-        return self.scale_h * np.abs(np.asarray(log_survival, dtype=float)) ** (1 / self.shape)
+        hazards: Floats = np.abs(np.asarray(log_survival, dtype=float))
+        return self.scale_h * hazards ** (1 / self.shape)
 
     @property
     def mean_life_h(self) -> float:
@@ -230,7 +231,8 @@ def reliability_factor(reliability: float) -> float:
 
 
 def _ages(age_h: ArrayLike) -> Floats:
-    return np.maximum(np.asarray(age_h, dtype=float), 0.0)
+    ages_h: Floats = np.maximum(np.asarray(age_h, dtype=float), 0.0)
+    return ages_h
 
 
 def _require_positive(**parameters: float) -> None:

@@ -5,7 +5,7 @@ corrected rating, load factor or preload corrects the life long after the sample
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Self
 
@@ -36,15 +36,18 @@ class Tally:
 
     @classmethod
     def of(cls, tracks: Ints, bins: Ints, amounts: Floats, weights: Floats, sizes: Floats) -> Self:
-        sums = np.column_stack([amounts, weights, weights * sizes, weights * sizes**3])
-        return cls.merged(bins * _TRACKS + tracks, sums)
+        first = weights * sizes
+        return cls.merged(bins * _TRACKS + tracks, (amounts, weights, first, first * sizes * sizes))
 
     @classmethod
-    def merged(cls, keys: Ints, sums: Floats) -> Self:
+    def merged(cls, keys: Ints, columns: Iterable[Floats]) -> Self:
         if not keys.size:
             return cls()
-        distinct, cells = np.unique(keys, return_inverse=True)
-        return cls(distinct, np.column_stack([np.bincount(cells, column) for column in sums.T]))
+        # Keys lie close together, so counting them is quicker than sorting them.
+        cells = keys - keys.min()
+        filled = np.flatnonzero(np.bincount(cells))
+        sums = np.array([np.bincount(cells, column)[filled] for column in columns], dtype=float)
+        return cls(filled + keys.min(), sums.T)
 
     @property
     def tracks(self) -> Ints:
@@ -131,5 +134,8 @@ def total(ledgers: Sequence[Ledger]) -> Ledger:
 
 
 def _sum(tallies: list[Tally]) -> Tally:
-    keys = np.concatenate([tally.keys for tally in tallies])
-    return Tally.merged(keys, np.concatenate([tally.sums for tally in tallies]))
+    filled = [tally for tally in tallies if tally.keys.size]
+    if len(filled) < 2:
+        return (filled or tallies)[0]
+    keys = np.concatenate([tally.keys for tally in filled])
+    return Tally.merged(keys, np.concatenate([tally.sums for tally in filled]).T)

@@ -199,7 +199,7 @@ def kaplan_meier(failures_h: ArrayLike, survivors_h: ArrayLike) -> tuple[Floats,
     ages_h, failed = np.unique(failures, return_counts=True)
     everyone = np.sort(np.append(failures, survivors_h))
     at_risk = everyone.size - np.searchsorted(everyone, ages_h)
-    return ages_h, np.cumprod(1 - failed / at_risk)
+    return ages_h, np.cumprod(1 - failed / at_risk, dtype=np.float64)
 
 
 def _weibull_shape(lives: Floats, failures: int) -> float:

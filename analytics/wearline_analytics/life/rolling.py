@@ -93,7 +93,7 @@ def preloaded_load_n(load_n: ArrayLike, preload_n: float) -> NDArray[np.float64]
     >>> preloaded_load_n([0, 5000], 1000).tolist()
     [1000.0, 5000.0]
     """
-    load = np.abs(np.asarray(load_n, dtype=float))
+    load: NDArray[np.float64] = np.abs(np.asarray(load_n, dtype=float))
     if preload_n == 0:
         return load
     lift_off_n = LIFT_OFF * preload_n

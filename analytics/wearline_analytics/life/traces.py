@@ -32,11 +32,11 @@ class GapRule:
         >>> AXIS_GAPS.holds_s(np.array([0.0, 1, 2, 600])).tolist()
         [120.0, 5.0, 5.0, 5.0]
         """
-        intervals_s = np.diff(time_s, prepend=(-np.inf,))
-        usual_s = np.minimum(intervals_s, np.append(np.inf, intervals_s[:-1]))
-        holds_s = np.clip(_USUAL_INTERVALS * usual_s, self.least_s, self.most_s)
-        holds_s[:1] = self.first_s
-        return np.asarray(holds_s)
+        usual_s = time_s[1:] - time_s[:-1]
+        usual_s[1:] = np.minimum(usual_s[1:], usual_s[:-1])
+        holds_s = np.full(time_s.size, self.first_s, dtype=np.float64)
+        holds_s[1:] = np.minimum(np.maximum(_USUAL_INTERVALS * usual_s, self.least_s), self.most_s)
+        return holds_s
 
 
 # An axis can cross its stroke unseen in seconds. A shaft's speed or a temperature changes slowly,
@@ -62,7 +62,7 @@ class Trace:
 
     def window(self, from_s: float, to_s: float) -> Self:
         """The samples from one time to just before another, with the context of the first."""
-        first, last = np.searchsorted(self.time_s, (from_s, to_s))
+        first, last = self.time_s.searchsorted((from_s, to_s))
         return self[max(first - CONTEXT_SAMPLES, 0) : last]
 
     def since(self, time_s: float) -> Self:
@@ -77,6 +77,8 @@ class Trace:
         >>> Trace(np.array([0.0, 1]), np.array([7.0, 8])).held_at(np.array([-1, 0.5, 9]), AXIS_GAPS)
         array([nan,  7., nan])
         """
+        if not len(self):
+            return np.full(time_s.shape, np.nan)
         values = np.append(np.nan, self.values)[np.searchsorted(self.time_s, time_s, side="right")]
         return np.where(time_s <= self.reach_s(time_s, gaps), values, np.nan)
 

@@ -64,6 +64,7 @@ class Source:
         loads = [_scaled(load, scale) for _, load in carried] if scale else []
         loads.append(traces.get("load", Trace()))
         clocks = [traces.get("position", Trace()), traces.get("force", Trace()), *speeds, *scalars]
+        clocks = [clock for clock in clocks if len(clock)]
 
         def read(start_s: float, end_s: float, fitted_s: float) -> Ledger:
             def whole(role: str) -> Trace:

@@ -3,8 +3,10 @@
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
+import numpy as np
 from psycopg import sql
 
+from wearline.store.arrays import as_array
 from wearline.store.database import Connection, Row, row, rows, to_datetime, to_seconds
 from wearline.store.parts import Part
 
@@ -57,7 +59,9 @@ def save_part_duty(connection: Connection, part_id: int, duty: PartDuty | None) 
     if duty is None:
         connection.execute("DELETE FROM part_duty WHERE part_id = %s", (part_id,))
     else:
-        connection.execute(_SAVE, (part_id, *(getattr(duty, name) for name in PartDuty.__slots__)))
+        values = (getattr(duty, name) for name in PartDuty.__slots__)
+        cells = (as_array(np.array(v, float)) if isinstance(v, list) else v for v in values)
+        connection.execute(_SAVE, (part_id, *cells))
 
 
 def part_duty(connection: Connection, part_id: int) -> PartDuty | None:

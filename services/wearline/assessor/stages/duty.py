@@ -38,7 +38,7 @@ def assess(run: Run) -> None:
 def _write(
     run: Run, key: str, component: Component, rating: Rating | None, part: Part, total: Ledger
 ) -> None:
-    connection, most_h = run.connection, getattr(run.machine.config, "operating_h_per_day", None)
+    connection, most_h = run.connection, run.machine.config.operating_h_per_day
     duty = standing.describe(connection, component, rating, part, total) if total.samples else None
     save_part_duty(connection, part.id, duty)
     h_per_day = standing.operating_h_per_day(connection, part, total, most_h)
