@@ -18,7 +18,7 @@ def init(
     file: Annotated[Path, typer.Argument(help="The file to write.")] = Path("plant.toml"),
 ) -> None:
     """Write a commented starter plant file. An existing file is never overwritten."""
-    starter = (files("wearline.plant") / "starter.toml").read_bytes()
+    starter = (files("wearline") / "plant" / "starter.toml").read_bytes()
     try:
         with file.open("xb") as target:
             target.write(starter)

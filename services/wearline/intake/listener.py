@@ -114,7 +114,10 @@ class Listener:
         text = message.payload[:200].decode(errors="replace")
         binary = "\ufffd" in text[:-1]
         yield f"payload: {message.payload[:40].hex(' ') if binary else ' '.join(text.split())}"
-        if message.topic.startswith(f"{PREFIX}/") and b'"value"' in message.payload:
+        is_native = any(
+            key in message.payload for key in (b'value"', b"sample_rate_hz", b"\xa5value")
+        )
+        if is_native and message.topic.startswith(f"{PREFIX}/"):
             return
         machines = list(self._plant.machines) if self._plant else ["mill1"]
         machine = next((each for each in machines if each in message.topic), machines[0])

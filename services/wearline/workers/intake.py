@@ -12,7 +12,8 @@ from wearline.intake import copies
 from wearline.intake.claims import Claims
 from wearline.intake.decoding import decoder_for
 from wearline.intake.session import Session, Tally
-from wearline.runtime import Periodic, Role, Service, WorkerKind
+from wearline.roles import Role
+from wearline.runtime import Periodic, Service, WorkerKind
 from wearline.store import broker_sessions, receipts, rejects
 from wearline.store.chunks import StoredShelf
 from wearline.store.database import Connection

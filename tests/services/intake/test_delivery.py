@@ -162,3 +162,11 @@ def test_http_says_why_it_refuses(rig):
     assert rig.http.post(SEND, content=large).status_code == 413
     assert rig.http.post(SEND, content=gzip.compress(large, 1), headers=zipped).status_code == 413
     assert rig.http.post(SEND, content=gzip.compress(b"12")[:-3], headers=zipped).status_code == 422
+
+
+def test_a_bad_inspection_is_rejected_and_its_batch_stored(rig):
+    outcome = deliver(
+        rig, message("wearline/mill1/inspections", {"time": T0, "vlaue": 1}), *readings(2)
+    )
+    assert outcome.stored == 2
+    assert 'Did you mean "value"' in outcome.rejects[0].reason

@@ -11,6 +11,7 @@ from tests.fixtures.wire import NOW, SOURCES, message, metric, sparkplug_message
 from wearline.documents import parse_toml
 from wearline.embedded.ports import free_port
 from wearline.intake.decoding import decoder_for
+from wearline.intake.delivery import Delivery
 from wearline.intake.listener import Listener
 from wearline_ingest.payloads.suggestion import suggest_source
 from wearline_ingest.records import Reading
@@ -82,13 +83,13 @@ def test_a_busy_topic_is_thinned_but_a_new_fault_on_it_is_shown():
     assert "rejected: oil_temperature: 'err' is not a number" in told("err", 1.5)
 
 
-def test_listen_shows_a_real_broker(mosquitto):
+def test_listen_shows_a_real_broker(nats):
     wire.publish(
-        mosquitto.url,
+        nats.url,
         [("wearline/mill1/x", {"time": T0, "value": 5}), ("plc/oil", "7")],
         retain=True,
     )
-    done = wearline("listen", "--mqtt-url", mosquitto.url, "--count", 2, timeout=60)
+    done = wearline("listen", "--mqtt-url", nats.url, "--count", 2, timeout=60)
     assert "mill1 / x = 5, at 2026-03-01 08:00:00 UTC" in done.stdout
     assert 'format = "raw"' in done.stdout
     assert "2 messages, 1 usable, 1 rejected" in done.stderr
@@ -115,5 +116,18 @@ def test_a_new_user_gets_from_init_to_a_baseline(tmp_path, make_rig):
         samples = noise.normal(0, 0.1, 4096).round(4).tolist()
         body = {"time": T0 + 60 * number, "sample_rate_hz": 12800, "samples": samples}
         rig.http.post("/api/v1/ingest/mill1/spindle_vibration", json=body)
+    rig.assess()
+    assert rig.get("/machines/mill1/components/spindle_bearing")["state"] == "ok"
+
+
+def test_the_first_sensor_page_leads_to_a_baseline(plant_file, make_rig):
+    page = (plant_file.parents[1] / "docs" / "first-sensor.md").read_text()
+    rig = make_rig(re.search(r"```toml\n(.*?)```", page, re.DOTALL)[1])
+    sent = [
+        message("ifm/mill1", wire.ifm_message(f"{22 + n % 3:04X}{wire.IFM_HEX[4:]}"), T0 + 60 * n)
+        for n in range(300)
+    ]
+    with rig.transaction() as connection:
+        Delivery(rig.shop, sent, decoder_for(rig.shop.plant).decode).write(connection)
     rig.assess()
     assert rig.get("/machines/mill1/components/spindle_bearing")["state"] == "ok"

@@ -91,7 +91,7 @@ class Host:
 
     def _node(self, group: str, name: str) -> _Node:
         # Moved to the end on each use, so that the one forgotten is the longest silent.
-        node = self._nodes[group, name] = self._nodes.pop((group, name), None) or _Node()
+        node = self._nodes[group, name] = self._nodes.pop((group, name), _Node())
         if len(self._nodes) > _MOST_NODES:
             del self._nodes[next(iter(self._nodes))]
         return node
