@@ -2,35 +2,26 @@
 
 import time
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 
 from wearline.serving import Running
+from wearline.shop import NotFound
 from wearline.simulator import logbook
 from wearline.simulator.folder import Progress, load_progress, save_progress
 from wearline.simulator.machines import measurements
-from wearline.simulator.messages import message
-from wearline.simulator.routine import DAY_S, Round
+from wearline.simulator.messages import messages
+from wearline.simulator.routine import HISTORY_S, Round, rounds
 from wearline.store.arrivals import backlog_s
 from wearline.store.measurements import newest_time_s
 from wearline.upkeep import log
+from wearline_analytics.errors import InputError
 from wearline_ingest.mqtt.publisher import Publisher
 
-HISTORY_S = 21 * int(DAY_S)
-# A real shop would measure more often. The past is sparse so that it loads in seconds.
-PAST_ROUND_S = 7200
-LIVE_ROUND_S = 15
+_ROUNDS_AT_ONCE = 12
 _POLL_S = 0.1
 _PATIENCE_S = 120.0
-
-
-def rounds(progress: Progress, now_s: float) -> Iterator[Round]:
-    """The rounds that have ended by now and are not yet sent, at most one day of them."""
-    ended_s = int(now_s) - progress.origin_s
-    age_s = max(progress.age_s, (ended_s - HISTORY_S) // PAST_ROUND_S * PAST_ROUND_S)
-    until_s = min(ended_s, age_s + int(DAY_S))
-    while (length_s := min(PAST_ROUND_S, until_s - age_s)) >= LIVE_ROUND_S:
-        yield Round(progress.origin_s, age_s, length_s)
-        age_s += length_s
 
 
 class Demo:
@@ -56,6 +47,11 @@ class Demo:
         while not self._running.stop.is_set() and self._send_due():
             yield min(1.0, (self._progress.age_s - first_s) / due_s)
         self._wait_until_assessed()
+        if not self._running.stop.is_set():
+            # An edit of the plant file may have added an offset that the history cannot explain.
+            with suppress(InputError), service.pool.connection() as connection:
+                logbook.fit_thermal_offsets(connection, service.shop)
+            self._wait_until_assessed()
 
     def keep_running(self) -> None:
         """Sends each round as it ends, until the service is told to stop."""
@@ -63,26 +59,29 @@ class Demo:
             self._send_due()
 
     def _send_due(self) -> bool:
-        due = list(rounds(self._progress, time.time()))
+        origin_s, age_s = self._progress.origin_s, self._progress.age_s
+        due = list(islice(rounds(origin_s, age_s, time.time()), _ROUNDS_AT_ONCE))
         for each in due:
             self._write_log(each)
-            for measured in measurements(each):
-                self._publisher.publish(*message(measured))
-                self._last_sent[measured.machine] = measured.time_s
+            measured = measurements(each)
+            for topic, payload in messages([*measured, *logbook.inspections(each)]):
+                self._publisher.publish(topic, payload)
+            self._last_sent |= {record.machine: record.time_s for record in measured}
         if due:
             self._publisher.flush()
             sent_s = int(due[-1].age_s + due[-1].length_s)
-            self._progress = Progress(self._progress.origin_s, sent_s)
+            self._progress = Progress(origin_s, sent_s)
             save_progress(self._data_dir, self._progress)
         return bool(due)
 
     def _write_log(self, now: Round) -> None:
         service = self._running.service
-        for entry in logbook.entries(now.origin_s, now.age_s, now.age_s + now.length_s):
+        for entry in logbook.entries(now):
             if entry.kind == "replacement":
                 # The old part must have had its alert before it is taken out.
                 self._wait_until_assessed()
-            with service.pool.connection() as connection:
+            # An edit of the plant file may have taken the machine away.
+            with suppress(NotFound), service.pool.connection() as connection:
                 log.record(connection, service.shop, entry, logbook.AUTHOR)
 
     def _wait_until_assessed(self) -> None:

@@ -3,14 +3,16 @@
 from collections.abc import Iterator
 from datetime import UTC, datetime
 
+from wearline.accuracy.offsets import FitSpan, fit_offset
 from wearline.documents import validate
 from wearline.shop import Shop
 from wearline.simulator.machines import BREAKAGE_DAY
-from wearline.simulator.routine import DAY_S
+from wearline.simulator.routine import DAY_S, HISTORY_S, Round
 from wearline.store.database import Connection
 from wearline.store.parts import parts_of_machine
 from wearline.upkeep import log
 from wearline.upkeep.entries import Entry, PartDetails
+from wearline_ingest.records import Inspection
 
 AUTHOR = "simulator"
 _MAKER = "Example Motion"
@@ -80,6 +82,25 @@ _JOBS: tuple[tuple[float, str, dict[str, object]], ...] = (
     ),
 )
 
+# What was measured, and its value by day. The oldest readings are from before monitoring began.
+_INSPECTED: tuple[tuple[str, dict[str, str], dict[int, float]], ...] = (
+    (
+        "mill1",
+        {"figure": "x_backlash"},
+        {-240: 0.008, -150: 0.011, -60: 0.015, -19: 0.017, -10: 0.019, -2: 0.021},
+    ),
+    (
+        "lathe1",
+        {"figure": "z_straightness"},
+        {-200: 0.0050, -130: 0.0078, -65: 0.0094, -18: 0.0115, -4: 0.0119},
+    ),
+    (
+        "lathe1",
+        {"chain": "centre_height", "link": "saddle"},
+        {-200: 119.999, -130: 119.991, -65: 119.984, -18: 119.980, -4: 119.978},
+    ),
+)
+
 
 def describe_fitted_parts(connection: Connection, shop: Shop) -> None:
     """Gives the first parts their lots and ages."""
@@ -95,9 +116,25 @@ def describe_fitted_parts(connection: Connection, shop: Shop) -> None:
         log.describe_part(connection, shop, first.id, details)
 
 
-def entries(origin_s: float, from_age_s: float, to_age_s: float) -> Iterator[Entry]:
-    """The jobs done in a span."""
+def entries(now: Round) -> Iterator[Entry]:
+    """The jobs done in a round."""
     for day, machine, fields in _JOBS:
-        if from_age_s <= (age_s := round(day * DAY_S)) < to_age_s:
-            time = datetime.fromtimestamp(origin_s + age_s, UTC)
+        if 0 <= (age_s := round(day * DAY_S)) - now.age_s < now.length_s:
+            time = datetime.fromtimestamp(now.origin_s + age_s, UTC)
             yield validate(Entry, {"machine": machine, "time": time, **fields}, "the demo's log")
+
+
+def inspections(now: Round) -> Iterator[Inspection]:
+    """The inspections made in a round. The first round brings the older ones with it."""
+    for machine, what, values in _INSPECTED:
+        for day, value in values.items():
+            if 0 <= max(day * DAY_S, -HISTORY_S) - now.age_s < now.length_s:
+                time = datetime.fromtimestamp(now.origin_s + day * DAY_S, UTC)
+                yield Inspection(machine, {**what, "value": value, "time": time})
+
+
+def fit_thermal_offsets(connection: Connection, shop: Shop) -> None:
+    """What `wearline thermal fit` would do, once there is history to fit."""
+    for machine in shop.machines.values():
+        for key in machine.config.thermal_offsets:
+            fit_offset(connection, machine, key, FitSpan(), AUTHOR)

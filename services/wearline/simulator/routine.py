@@ -1,6 +1,7 @@
 """A machine's day: reference runs, a repeating part program, a daily stop, and the heat of it."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,13 +13,19 @@ HOUR_S = 3600.0
 DAY_S = 86_400.0
 STOP_S = 2 * HOUR_S
 
+HISTORY_S = 21 * 86_400
+# A real shop would measure more often. The past is sparse so that it loads in seconds.
+PAST_ROUND_S = 7200
+LIVE_ROUND_S = 15
+
 # Every round opens with a reference run: out and back over the stroke, in the air.
 REFERENCE_S = 5.0
 REFERENCE_RATE_HZ = 20
 # Vibration is recorded from this long into the run, on the way out.
 LISTEN_AT_S = 0.5
-PROGRAM_AT_S = REFERENCE_S + 1
-PROGRAM_RATE_HZ = 1
+# The programs turn only at these samples, so that even this low rate misses no travel.
+PROGRAM_AT_S = 8.0
+PROGRAM_RATE_HZ = 0.25
 
 IDLE, CUTTING, REFERENCE_RUN = 0, 1, 2
 
@@ -47,6 +54,15 @@ class Round:
         return np.random.default_rng([stream, round(self.age_s) % 2**32])
 
 
+def rounds(origin_s: int, from_age_s: int, now_s: float) -> Iterator[Round]:
+    """The rounds that have ended by now, from an age on. A long absence is not made up in full."""
+    ended_s = int(now_s) - origin_s
+    age_s = max(from_age_s, (ended_s - HISTORY_S) // PAST_ROUND_S * PAST_ROUND_S)
+    while (length_s := min(PAST_ROUND_S, ended_s - age_s)) >= LIVE_ROUND_S:
+        yield Round(origin_s, age_s, length_s)
+        age_s += length_s
+
+
 @dataclass(frozen=True, slots=True)
 class Shift:
     """A machine that works round the clock, but for one stop a day."""
@@ -67,9 +83,11 @@ class Shift:
 
 @dataclass(frozen=True, slots=True)
 class Axis:
-    """`program` holds the time, the position and the cutting force from there on; it repeats."""
+    """A program that repeats: its corners, and the cutting force from each to the next."""
 
-    program: tuple[tuple[float, float, float], ...]
+    times_s: tuple[float, ...]
+    positions_mm: tuple[float, ...]
+    cutting_n: tuple[float, ...] | None = None
     reference_from_mm: float = 100.0
     reference_mm_s: float = 400.0
 
@@ -80,10 +98,10 @@ class Axis:
 
     def working(self, age_s: Floats) -> tuple[Floats, Floats]:
         """Position and the size of the cutting force."""
-        times_s, positions_mm, forces_n = np.array(self.program).T
-        within_s = age_s % times_s[-1]
-        step = np.searchsorted(times_s, within_s, side="right") - 1
-        return np.interp(within_s, times_s, positions_mm), forces_n[step]
+        within_s = age_s % self.times_s[-1]
+        step = np.searchsorted(self.times_s, within_s, side="right") - 1
+        forces_n = np.array(self.cutting_n or [0] * len(self.times_s), float)
+        return np.interp(within_s, self.times_s, self.positions_mm), forces_n[step]
 
 
 def growth(day: float, onset_day: float, full_day: float) -> float:

@@ -42,8 +42,8 @@ def gear_mesh(
 ) -> tuple[Floats, float]:
     """A mesh with slight runout, and the time of the shaft's mark.
 
-    `damage` runs from 0 to 1 at breakage. The weak tooth gives way under load, which dents the
-    mesh tone, and the next tooth strikes as it takes over.
+    `damage` runs from 0 to 1 at breakage. The weak tooth gives way under load, which jolts the
+    shaft and dents the mesh tone, and the next tooth strikes as it takes over.
     """
     shaft_hz = speed_rpm / 60
     mark_s = rng.random() / shaft_hz
@@ -53,10 +53,11 @@ def gear_mesh(
     mesh = 2 * np.pi * teeth * turns + 1.5 * damage * dent
     tones = 2.0 * np.sin(mesh) + 0.9 * np.sin(2 * mesh + 1) + 0.4 * np.sin(3 * mesh + 2)
     tones *= 1 + 0.08 * np.sin(2 * np.pi * turns) + 1.2 * damage * dent
+    tones += 7 * damage * dent
     noise = _roughness(rng)
     # Debris from the tooth roughens every flank.
     force = 0.6 * (1 + 0.6 * damage**2) * noise + 30 * damage * _strikes(from_tooth)
-    floor = 0.3 * (1 + damage**2) * _roughness(rng)
+    floor = 0.3 * (1 + 2 * damage) * _roughness(rng)
     return tones + _ringing(force, 2300, 4100) + floor, mark_s
 
 
