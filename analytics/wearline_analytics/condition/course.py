@@ -33,20 +33,26 @@ class Course:
     """
 
     running_h: float = 0.0
-    damaged: bool = False
+    # When the warning that stands now began.
+    onset_h: float | None = None
     under_h: tuple[float, ...] = ()
     now: Mark | None = None
     marks: tuple[Mark, ...] = ()
     stride: int = 1
     count: int = 0
 
+    @property
+    def damaged_h(self) -> float | None:
+        return None if self.onset_h is None else self.running_h - self.onset_h
+
     def after(self, running_h: float, spread: float, damaged: bool) -> "Course":
         rungs = min(max(int(spread / _RUNG), 0), _MAX_RUNGS)
         under_h = (*self.under_h, *(self.running_h,) * rungs)[:rungs]
         if not damaged:
-            return Course(running_h, False, under_h)
+            return Course(running_h, None, under_h)
+        onset_h = running_h if self.onset_h is None else self.onset_h
         if spread < SPREADING:
-            return Course(running_h, True, under_h, None, self.marks, self.stride, self.count)
+            return Course(running_h, onset_h, under_h, None, self.marks, self.stride, self.count)
         stepped = under_h[rungs // 4] == under_h[rungs * 3 // 4]
         now = Mark(running_h, spread, running_h - under_h[rungs // 2 - 1], stepped)
         marks, stride = self.marks, self.stride
@@ -54,4 +60,4 @@ class Course:
             marks = (*marks, now)
         if len(marks) > _MAX_MARKS:
             marks, stride = marks[::2], stride * 2
-        return Course(running_h, True, under_h, now, marks, stride, self.count + 1)
+        return Course(running_h, onset_h, under_h, now, marks, stride, self.count + 1)

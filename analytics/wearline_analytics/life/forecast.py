@@ -3,7 +3,8 @@
 Damage goes through three stages, and each has its own evidence:
 
 - sound: life follows from age, by the catalogue and by like parts (`like_parts`);
-- local damage (a warning): that, in competition with a life of about the part's age again;
+- local damage (a warning): that, in competition with a run from warning to failure that takes a
+  share of the part's age at the warning;
 - spreading damage (most bands rise): a multiple of the time that the spread took to double.
 
 The stages hold for rolling contacts. How loud a gear is says little about how long it has, so its
@@ -17,7 +18,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import log_ndtr
 
 from wearline_analytics.condition.course import Course, Mark
 from wearline_analytics.life.like_parts import AgeModel, Vector, age_model
@@ -32,7 +33,9 @@ QUANTILES = (0.1, 0.5, 0.9)
 _INTERCEPT, _SLOPE, _LOG_SIGMA = 1.5, 1.9, 1.0
 # The default intercept weighs as much as this many like parts.
 _PRIOR_PARTS = 2
-_LOCAL_LOG_SIGMA = 1.5
+# From warning to failure takes this share of the age at the warning. Kinds of part differ more in
+# it than like parts do, so the default weighs less than one of those.
+_LOCAL_SHARE, _LOCAL_LOG_SIGMA, _LOCAL_PRIOR_PARTS = 0.3, 1.6, 0.5
 # A spall needs a share of the part's life to grow, however young the part or sudden the step.
 _LEAST_LOCAL_RATED = 0.1
 _LEAST_DOUBLING_SHARE = 0.001
@@ -74,6 +77,7 @@ class Population:
     by_hours: AgeModel | None
     failed_with_rating: int
     intercepts: tuple[float, ...]
+    local_log_shares: tuple[float, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,6 +100,11 @@ def population(parts: Sequence[LikePart]) -> Population:
         by_hours=age_model([p.age_h for p in failed], [p.age_h for p in survived], False),
         failed_with_rating=len(rated_failures),
         intercepts=tuple(found for part in failed if (found := _intercept(part)) is not None),
+        local_log_shares=tuple(
+            math.log(damaged_h / _age_at_onset_h(part.age_h, damaged_h, _rated_h(part)))
+            for part in failed
+            if (damaged_h := part.course.damaged_h)
+        ),
     )
 
 
@@ -104,27 +113,56 @@ def forecast(usage: Usage, course: Course, like: Population, rolling: bool = Tru
     rated_h = 1 / usage.life_per_h if usage.life_per_h else 0.0
     if course.now is not None and (rolling or like.intercepts):
         return _from_spreading(usage, course.now, like, rated_h)
-    # The age at which the present pace would have used as much life.
-    age_h = usage.life_used * rated_h if usage.life_used and rated_h else usage.age_h
     model, unit_h = like.by_hours, 1.0
     if rated_h and (like.failed_with_rating or not like.failed):
         model, unit_h = like.by_rating, rated_h
     model_age = usage.age_h if model is like.by_hours else (usage.life_used or 0.0)
-    local_h = max(age_h, _LEAST_LOCAL_RATED * rated_h)
-    local = course.damaged and local_h > 0 and (rolling or model is not None)
-    if model is None and not local:
-        return Forecast(None, "none", _why_none(usage, course))
-    grid_h = _GRID * (unit_h * math.exp(np.median(model.log_scales)) if model else local_h)
-    survival = model.survival(model_age, grid_h / unit_h) if model else np.ones(len(grid_h))
-    if local:
-        by_damage = ndtr(-np.log(grid_h / local_h) / _LOCAL_LOG_SIGMA)
+    damaged_h = course.damaged_h if usage.age_h and (rolling or model) else None
+    if damaged_h is not None:
+        grid_h, survival = _from_local(usage, damaged_h, like, rated_h)
         reason = "damage has begun, but has not yet spread over the bands"
+        if known := len(like.local_log_shares):
+            reason += (
+                f"; set against {_counted(known, 'like part')} followed from warning to failure"
+            )
         if model is not None:
-            reason += f"; also {_sources(model, like, unit_h != 1)}"
-        return Forecast(_quantiles(grid_h, survival * by_damage), "local_damage", reason)
-    assert model is not None
+            survival = survival * model.survival(model_age, grid_h / unit_h)
+            reason += f"; also {_sources(model, like, model is like.by_rating)}"
+        return Forecast(_quantiles(grid_h, survival), "local_damage", reason)
+    if model is None:
+        return Forecast(None, "none", _why_none(usage, course))
+    grid_h = _GRID * unit_h * math.exp(np.median(model.log_scales))
+    survival = model.survival(model_age, grid_h / unit_h)
     basis: Basis = "like_parts" if model.from_like_parts else "catalogue"
-    return Forecast(_quantiles(grid_h, survival), basis, _sources(model, like, unit_h != 1))
+    return Forecast(
+        _quantiles(grid_h, survival), basis, _sources(model, like, model is like.by_rating)
+    )
+
+
+def _from_local(
+    usage: Usage, damaged_h: float, like: Population, rated_h: float
+) -> tuple[Vector, Vector]:
+    """Further hours, and the chance that damage which has stood for `damaged_h` allows them."""
+    shares = like.local_log_shares
+    log_share = (_LOCAL_PRIOR_PARTS * math.log(_LOCAL_SHARE) + sum(shares)) / (
+        _LOCAL_PRIOR_PARTS + len(shares)
+    )
+    # Past hours count as the hours in which the present pace would have used as much life.
+    stretch = usage.life_used * rated_h / usage.age_h if usage.life_used and rated_h else 1.0
+    damaged_h *= stretch
+    median_h = math.exp(log_share) * _age_at_onset_h(stretch * usage.age_h, damaged_h, rated_h)
+    grid_h = _GRID * max(median_h, damaged_h)
+    totals_h = np.maximum(damaged_h + np.concatenate(([0.0], grid_h)), 1e-300)
+    log_survival = log_ndtr(-np.log(totals_h / median_h) / _LOCAL_LOG_SIGMA)
+    return grid_h, np.exp(log_survival[1:] - log_survival[0])
+
+
+def _age_at_onset_h(age_h: float, damaged_h: float, rated_h: float) -> float:
+    return max(age_h - damaged_h, _LEAST_LOCAL_RATED * max(age_h, rated_h))
+
+
+def _rated_h(part: LikePart) -> float:
+    return part.age_h / part.life_used if part.life_used else 0.0
 
 
 def _from_spreading(usage: Usage, now: Mark, like: Population, rated_h: float) -> Forecast:
@@ -152,8 +190,7 @@ def _from_spreading(usage: Usage, now: Mark, like: Population, rated_h: float) -
 
 def _intercept(part: LikePart) -> float | None:
     """The intercept that would have forecast this part's end without bias."""
-    rated_h = part.age_h / part.life_used if part.life_used else 0.0
-    least_h = _LEAST_DOUBLING_SHARE * max(part.age_h, rated_h)
+    least_h = _LEAST_DOUBLING_SHARE * max(part.age_h, _rated_h(part))
     found = [
         math.log(left_h / (mark.doubling_h + least_h)) + _SLOPE * mark.spread
         for mark in part.course.marks
@@ -183,7 +220,7 @@ def _why_none(usage: Usage, course: Course) -> str:
         rating = "no duty under load has been measured lately"
     else:
         rating = "there is no rating with a measured duty"
-    damage = "its damage does not tell how long it has" if course.damaged else "it shows no damage"
+    damage = "it shows no damage" if course.onset_h is None else "its damage tells no time"
     return f"no forecast: {rating}, no like part has failed, and {damage}"
 
 

@@ -35,7 +35,7 @@ def test_reaching_the_rated_life_is_not_the_end():
     assert p10 == pytest.approx(1000 * (2 ** (2 / 3) - 1), rel=5e-3)
 
 
-@pytest.mark.parametrize("course", [Course(), Course(500, damaged=True)])
+@pytest.mark.parametrize("course", [Course(), Course(500, onset_h=400)])
 def test_twice_the_load_leaves_an_eighth_of_the_life(course):
     before, after = (forecast(Usage(500, 0.5, pace), course, ALONE) for pace in (1e-3, 8e-3))
     assert after.remaining_h == pytest.approx([hours / 8 for hours in before.remaining_h])
@@ -82,7 +82,7 @@ def test_the_range_from_three_failures_holds_four_lives_in_five():
 
 
 def test_each_stage_of_damage_shortens_the_life():
-    courses = Course(), Course(1200, damaged=True), spreading(200), spreading(200, until=1.2)
+    courses = Course(), Course(1200, onset_h=1200), spreading(200), spreading(200, until=1.2)
     made = [forecast(Usage(1200, 0.1, 0.1 / 1200), course, ALONE) for course in courses]
     assert [each.basis for each in made[:3]] == ["catalogue", "local_damage", "spreading_damage"]
     medians = [each.remaining_h[1] for each in made]
@@ -109,6 +109,12 @@ def test_like_parts_that_lasted_long_with_damage_lengthen_the_forecast():
     assert informed > 3 * alone
 
 
+def test_like_parts_show_how_long_a_warning_lasts():
+    like = population([LikePart(True, 5000, None, Course(5000, onset_h=4900))] * 8)
+    made = forecast(Usage(3000), Course(3000, onset_h=3000), like)
+    assert made.remaining_h[1] == pytest.approx(3000 * 100 / 4900, rel=0.25)
+
+
 def test_a_gears_damage_gives_a_forecast_only_after_a_like_gear_has_failed():
     assert forecast(Usage(1200), spreading(200), ALONE, rolling=False).remaining_h is None
     like = population([LikePart(True, 1400, None, spreading(400, until=1.2))])
@@ -127,6 +133,8 @@ _AMOUNT = st.floats(1e-9, 1e9)
     st.lists(st.builds(LikePart, st.booleans(), _AMOUNT, st.none() | _AMOUNT), max_size=4),
 )
 def test_any_history_gives_an_ordered_finite_range_or_none(age_h, used, pace, damaged, parts):
-    made = forecast(Usage(age_h, used, pace), Course(age_h, damaged), population(parts))
+    made = forecast(
+        Usage(age_h, used, pace), Course(age_h, age_h / 2 if damaged else None), population(parts)
+    )
     p10, p50, p90 = made.remaining_h or (1, 1, 1)
     assert 0 < p10 <= p50 <= p90 < math.inf

@@ -41,6 +41,11 @@ vibration = ["rms"]
 kind = "bearing"
 temperature = "heat"
 reference_temperature = "room"
+[machines.NAME.components.idler]
+kind = "bearing"
+speed = "rpm"
+load_n = 100
+dynamic_rating_n = 9000
 [machines.NAME.components.screw]
 kind = "ball_screw"
 lead_mm = 10
@@ -261,6 +266,13 @@ def test_a_short_catalogue_life_gives_dates_and_an_alert(rig):
     assert status["end_of_life"]["p10"].startswith("2026-03-16")
     assert [alert["severity"] for alert in alerts(rig, "remaining_life")] == ["watch"]
     assert rig.get(f"{SPINDLE}/forecasts")["items"][0]["basis"] == "catalogue"
+
+
+def test_a_part_without_a_sensor_of_its_own_says_that_only_its_duty_is_followed(rig):
+    rig.feed(Reading("m", "rpm", T0 + i, 1000.0) for i in range(5))
+    status = rig.get("/machines/m/components/idler")
+    assert (status["state"], status["damage_index"]) == ("ok", None)
+    assert "only its duty" in status["evidence"]
 
 
 def test_cutting_is_not_judged_where_reference_runs_are(rig):

@@ -5,6 +5,7 @@ from functools import partial
 
 from wearline.alerts.conditions import Condition, Severity, grade, rank
 from wearline.assessor.run import Run, Stage
+from wearline.condition.evidence import judged_sensors
 from wearline.condition.kinds import has_rolling_contact
 from wearline.condition.like_parts import population_of
 from wearline.condition.usage import usage_of
@@ -23,11 +24,23 @@ _CLEAR_MARGIN = 0.25
 
 def _assess(run: Run) -> None:
     for key, component in run.machine.config.components.items():
-        # A sliding guide wears to a limit instead of failing; its duty gives the forecast.
-        if isinstance(component, SlidingGuide):
+        if not run.asked and not run.new_spans([*component.sensors, run.machine.config.state]):
             continue
-        if run.asked or run.new_spans([*component.sensors, run.machine.config.state]):
+        if not judged_sensors(component):
+            _state_from_duty(run, run.parts[key][-1])
+        # A sliding guide wears to a limit instead of failing; its duty gives the forecast.
+        if not isinstance(component, SlidingGuide):
             _forecast(run, key, component)
+
+
+def _state_from_duty(run: Run, part: parts.Part) -> None:
+    """With no sensor to learn from, a part is `ok` once its life is being counted."""
+    counted = parts.status(run.connection, part.id)["life_used"] is not None
+    known = "only its duty is followed" if counted else "no duty has been measured"
+    evidence = f"it has no vibration or temperature sensor, and {known}"
+    parts.set_status(
+        run.connection, part.id, state="ok" if counted else "learning", evidence=evidence
+    )
 
 
 def _forecast(run: Run, key: str, component: Component) -> None:
