@@ -83,3 +83,5 @@ def configure_logging(format: Literal["text", "json"] = "text", level: int | str
     # These quote notification URLs, whose path is often the secret.
     for name in ("apprise", "urllib3"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
+    # In an outage it warns several times a second, and each worker has said so once already.
+    logging.getLogger("psycopg.pool").setLevel(logging.ERROR)

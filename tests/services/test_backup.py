@@ -6,7 +6,7 @@ import pytest
 
 from tests.fixtures.servers import fresh_database
 from tests.fixtures.shop import T0, open_rig, wearline
-from tests.fixtures.stream import assert_each_once, feed, numbered_stream, query, results
+from tests.fixtures.stream import assert_each_once, expected, feed, numbered_stream, query, results
 from wearline.backup import back_up, restore
 from wearline.store import schema, tables, timescale
 from wearline.store.database import connect
@@ -91,7 +91,7 @@ def test_the_service_carries_on_as_if_it_had_never_moved(
     moved = make_rig(plant_text, timescale_url)
     feed(moved, STREAM.part(0.5, 1))
     assert_each_once(timescale_url)
-    assert results(timescale_url) == pytest.approx(results(stayed.database_url))
+    assert results(timescale_url) == expected(stayed.database_url)
     # New rows get new numbers, and references are enforced again.
     moved.reload(plant_text + "\n[machines.lathe]\n")
     assert moved.shop.machines["lathe"].id > moved.shop.machines["mill1"].id
