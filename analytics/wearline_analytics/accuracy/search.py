@@ -14,7 +14,8 @@ Array = NDArray[np.float64]
 HORIZON_H = 1e6
 
 # Sums of powers of time bend on a logarithmic scale, so this grid brackets each of their turns.
-_SHARES = np.concatenate(([0.0], np.geomspace(1e-9, 1, 400)))
+# The point just before the end tells a course that is still rising from one that has turned.
+_SHARES = np.concatenate(([0.0], np.geomspace(1e-9, 1 - 1e-6, 400), [1.0]))
 
 
 def peak(course: Callable[[Array], Array], until_h: float) -> float:
@@ -46,11 +47,10 @@ def _sampled(course: Callable[[Array], Array], until_h: float) -> tuple[Array, A
     """The grid and its values, with the summits between grid points added."""
     times_h = until_h * _SHARES
     values = course(times_h)
-    padded = np.concatenate((values, [-np.inf]))
-    rounding = 1e-12 * np.abs(values[1:])
-    summits = (values[1:] > values[:-1] + rounding) & (values[1:] >= padded[2:])
-    for index in (1 + np.flatnonzero(summits)).tolist():
-        bounds_h = until_h * _SHARES[[index - 1, min(index + 1, len(_SHARES) - 1)]]
+    inner = values[1:-1]
+    summits = (inner > values[:-2] + 1e-12 * np.abs(inner)) & (inner > values[2:])
+    for index in np.flatnonzero(summits).tolist():
+        bounds_h = until_h * _SHARES[[index, index + 2]]
         summit = minimize_scalar(lambda t: -_at(course, t), bounds=bounds_h, method="bounded")
         times_h, values = np.append(times_h, summit.x), np.append(values, -summit.fun)
     order = np.argsort(times_h)

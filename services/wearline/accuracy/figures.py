@@ -3,7 +3,7 @@
 from dataclasses import asdict, replace
 
 from wearline.accuracy.basis import Basis, History
-from wearline.accuracy.status import FigureStatus, Fit, TimeRange, grade_time_left
+from wearline.accuracy.status import FigureStatus, Fit, TimeRange, grade_time_left, roughly
 from wearline.alerts.conditions import Condition, Severity
 from wearline.assessor.run import Run
 from wearline.plant.chains import Figure
@@ -80,7 +80,7 @@ def _judge(
         else:
             status.evidence = (
                 f"{measured}; by {count} inspections it reaches {limit:g} {figure.unit} in about "
-                f"{left.p50:,.0f} operating hours, and may in {left.p10 or 0:,.0f}"
+                f"{roughly(left.p50)} operating hours, and may in {roughly(left.p10 or 0)}"
             )
     elif fit is None:
         status.evidence = f"{measured}; a forecast takes three inspections, some days apart"

@@ -10,7 +10,7 @@ from wearline.documents import suggest
 from wearline_analytics.accuracy.thermal_model import fit_thermal_model
 from wearline_analytics.errors import InputError
 from wearline_ingest.files.signals import Channel, Signals
-from wearline_ingest.units import find_unit, stored_unit
+from wearline_ingest.units import Unit, find_unit, normalise, stored_unit
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,9 +71,15 @@ def _column(signals: Signals, place: str, name: str) -> Channel:
     raise InputError(f'{place}: no column "{name}". {hint}')
 
 
+def _unit(quantity: str, symbol: str) -> Unit:
+    """A heading may be in any letter case, which is safe for temperatures and small lengths."""
+    lower = normalise(normalise(symbol).lower()).lower()
+    return find_unit(quantity, {"degc": "degC", "degf": "degF", "k": "K"}.get(lower, lower))
+
+
 def _is_temperature(channel: Channel) -> bool:
     try:
-        find_unit("temperature", channel.unit or "")
+        _unit("temperature", channel.unit or "")
     except InputError:
         return False
     return True
@@ -81,7 +87,7 @@ def _is_temperature(channel: Channel) -> bool:
 
 def _converted(channel: Channel, quantity: str, place: str) -> NDArray[np.float64]:
     try:
-        unit = find_unit(quantity, channel.unit or stored_unit(quantity))
+        unit = _unit(quantity, channel.unit or stored_unit(quantity))
     except InputError as error:
         raise InputError(f"{place}: {channel.name}: {error}") from None
     return np.asarray(channel.values * unit.scale + unit.offset, dtype=np.float64)

@@ -126,8 +126,10 @@ def test_a_logged_file_is_tried_in_its_own_units(tmp_path, log):
         log["room"],
         log["growth"] / 1000,
     )
-    header = "time (s),head (degF),room (degC),z (mm)"
-    np.savetxt(path, np.column_stack(columns), "%.6f", ",", header=header, comments="")
+    header = "time (s),HEAD (DEGF),room (°C),Z (MM)"
+    np.savetxt(
+        path, np.column_stack(columns), "%.6f", ",", header=header, comments="", encoding="utf-8"
+    )
     trial = json.loads(wearline("thermal", "try", path, "--displacement", "z", "--json").stdout)
     level_um = log["growth"][:1080].mean()
     assert trial["uncorrected_rms_um"] == pytest.approx(
