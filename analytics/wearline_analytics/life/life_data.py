@@ -26,6 +26,8 @@ Family = Literal["exponential", "normal", "lognormal", "weibull"]
 FAMILIES: tuple[Family, ...] = ("exponential", "normal", "lognormal", "weibull")
 
 _RAYS = 96
+# Rays are scaled by the likelihood's curvature, so most meet the edge a little short of this.
+_USUAL_DISTANCE = 4.0
 # Fitted parameters are logarithms, or multiples of the longest life. None matters beyond this.
 _REACH = 30.0
 
@@ -109,9 +111,12 @@ class LifeFit:
 
         rim = []
         for ray in self._rays():
-            distance = _REACH / np.abs(ray).max()
-            if margin(distance, ray) < 0:
-                distance = optimize.brentq(margin, 0, distance, (ray,), rtol=1e-5, maxiter=500)
+            reach = _REACH / np.abs(ray).max()
+            inner, distance = 0.0, min(_USUAL_DISTANCE, reach)
+            while (inside := margin(distance, ray) > 0) and distance < reach:
+                inner, distance = distance, min(2 * distance, reach)
+            if not inside:
+                distance = optimize.brentq(margin, inner, distance, (ray,), rtol=1e-4, maxiter=500)
             rim.append(self._sample.distribution(self._parameters + distance * ray))
         return rim
 
