@@ -25,6 +25,9 @@ def save_plant(connection: Connection, plant: Plant) -> Shop:
     """Makes `plant` the one that every process follows. Nothing measured is deleted."""
     hold(connection, Lock.PLANT)
     document = plant.model_dump(mode="json", by_alias=True, exclude_unset=True, exclude=SECRET_KEYS)
+    if plant.notify.console_url:
+        # No secret, and Grafana's links need it.
+        document["notify"] = {"console_url": plant.notify.console_url}
     before = value(connection, "SELECT document FROM plant")
     if before == document:
         note_refused_edit(connection, None)

@@ -127,7 +127,11 @@ def set_reader_password(connection: Connection, password: str) -> None:
     hashed = connection.pgconn.encrypt_password(
         password.encode(), READER_ROLE.encode(), b"scram-sha-256"
     )
-    alter = sql.SQL("ALTER ROLE {} LOGIN PASSWORD {}")
+    # A panel's query must not be compiled, which takes longer than running it, or run for ever.
+    alter = sql.SQL(
+        "ALTER ROLE {0} LOGIN PASSWORD {1}; ALTER ROLE {0} SET jit = off;"
+        " ALTER ROLE {0} SET statement_timeout = '30s'"
+    )
     try:
         with connection.transaction():
             hold(connection, Lock.SCHEMA)
