@@ -154,9 +154,9 @@ def read_table(source: Source, is_name: Callable[[str], bool] | None = None) -> 
     if delimiter == " " and len(header) != len(cells):
         header = _rejoined(header, len(cells))
     if header and delimiter == "," and len(cells) > len(header):
-        row = int(np.argmax(cells[-1] != ""))
+        line = lines[np.argmax(cells[-1] != "")]
         raise InputError(
-            f"{source.name}: line {lines[row]} has {len(cells)} cells under {len(header)} "
+            f"{source.name}: line {line} has {len(cells)} cells under {len(header)} "
             "headings. Quote cells that hold a comma, add the heading, or give --header-line."
         )
     columns = [

@@ -214,9 +214,20 @@ def test_an_archive_that_expands_is_refused_unopened(read, kind):
 
 
 def test_a_mat_file_that_expands_is_refused(read, monkeypatch):
-    monkeypatch.setattr("wearline_ingest.files.formats.mat._MAX_EXPANDED_BYTES", limits.MIB)
+    monkeypatch.setattr("wearline_ingest.files.formats.mat_elements.MAX_EXPANDED_BYTES", limits.MIB)
     with pytest.raises(InputError, match="expands to 2 MiB"):
         read(written(lambda s: scipy.io.savemat(s, {"x": np.zeros(2**18)}, do_compression=True)))
+
+
+def test_a_mat_file_that_would_crash_scipy_is_refused(read):
+    tag = struct.pack("<II", 9, SINE.nbytes)
+    with pytest.raises(InputError, match="200 is no type of data"):
+        read(FILES["mat 5"].replace(tag, struct.pack("<II", 200, SINE.nbytes)))
+    nested = {"x": SINE}
+    for _ in range(20):
+        nested = {"inner": nested}
+    with pytest.raises(InputError, match="nested deeper than 16"):
+        read(written(lambda s: scipy.io.savemat(s, nested)))
 
 
 def test_hdf5_that_is_huge_or_points_elsewhere_is_refused(read):

@@ -16,6 +16,7 @@ from wearline_ingest.files.signals import Channel, Signals, Source
 FORMATS = (
     ("WAV", rb"(RIFF|RIFX|RF64)....WAVE|riff\.\x91", wav.read),
     ("MAT", rb"MATLAB \d\.\d MAT-file|\x89HDF|\0\0\0\0...\0...\0\0\0\0\0.\0\0\0", mat.read),
+    ("MAT", rb"\0\0\x03[\xe8-\xff]\0...\0...\0\0\0[\0\x01]\0\0\0", mat.read),
     ("TDMS", rb"TDS[mh]", tdms.read),
     ("UFF58", rb"(\xef\xbb\xbf)?\s* {4}-1 *\r?\n {2,5}\d{2,4}b?\s", uff.read),
     ("LVM", rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff\0)?L\0?a\0?b\0?V\0?I\0?E\0?W\0? \0?M", lvm.read),

@@ -9,7 +9,12 @@ def read(source: Source) -> Signals:
     with reading(source.name, "WAV", "wav"):
         import soundfile
 
-        with soundfile.SoundFile(source.path) as sound:
+        try:
+            sound = soundfile.SoundFile(source.path)
+        except soundfile.LibsndfileError as error:
+            # Its full text holds the path, which for an upload is the server's own.
+            raise ValueError(error.error_string) from None
+        with sound:
             limits.check_samples(sound.frames * sound.channels, source.name)
             values = sound.read(sound.frames, dtype="float64", always_2d=True)
             rate_hz = float(sound.samplerate)
