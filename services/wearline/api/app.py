@@ -10,6 +10,7 @@ from wearline.api import health
 from wearline.api.errors import Problem, answer_errors
 from wearline.api.guard import Guard
 from wearline.api.reference import add_reference
+from wearline.console.mount import add_console
 from wearline.discovery import exported
 from wearline.roles import Role
 from wearline.runtime import Service
@@ -31,4 +32,5 @@ def create_app(service: Service) -> FastAPI:
         for router in exported("wearline.api.routes", "router"):
             app.include_router(router, prefix="/api/v1", responses={**problems})
         add_reference(app)
+        add_console(app)
     return app

@@ -1,0 +1,199 @@
+"""Damage, the forecast, and indicators against their baseline."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from wearline.console.charts import figure as draw
+from wearline.console.charts.figure import Chart, Json
+from wearline.console.wording import Clock, figure, sentence, unit
+from wearline.store.database import Row
+
+# Snapshots this near to a regime's speed and load are drawn as belonging to it.
+_SAME_REGIME = 0.1
+
+
+def damage_chart(trend: Sequence[Row], events: list[Json], clock: Clock, empty: str) -> Chart:
+    if not trend:
+        return Chart("Damage index", empty=empty)
+    top = max(1.3, 1.15 * max(row["damage_index"] for row in trend))
+    limits = [draw.level("Warning", 1, draw.WARNING)]
+    if top > 2.5:
+        top = max(top, 4.5)
+        limits.append(draw.level("Alarm", 4, draw.ALARM, "longdash"))
+    if top < 5:
+        limits.append(draw.level("Watch", 0.7, draw.WATCH, "dot"))
+    return Chart(
+        "Damage index",
+        "0 is the baseline. A state follows once a limit has been passed for some time.",
+        [draw.curve("Damage index", trend, "damage_index", clock)],
+        {"yaxis": {"range": [-0.03 * top, top]}, "shapes": limits + events},
+    )
+
+
+def forecast_chart(trend: Sequence[Row], status: Row, clock: Clock) -> Chart:
+    title = "Remaining life, as forecast over time"
+    if not trend:
+        why = sentence(status["forecast_basis"]) or "It needs measured duty, or signs of damage"
+        return Chart(title, empty=f"{why}.")
+    times = [clock.local(row["time"]) for row in trend]
+    low, high = ([max(row[key], 0.1) for row in trend] for key in ("p10_h", "p90_h"))
+    return Chart(
+        title,
+        "Eight parts in ten are expected to fail inside the band.",
+        [
+            *draw.band("10 to 90 %", times, draw.numbers(low, 2), draw.numbers(high, 2)),
+            draw.line("Median", times, draw.numbers((row["p50_h"] for row in trend), 3)),
+        ],
+        {"yaxis": draw.log_axis("Operating hours", min(low) / 1.5, max(high) * 1.5)},
+    )
+
+
+def regime_name(baseline: Row, on_axis: bool) -> str:
+    parts = ["reference run"] if baseline["reference_run"] else []
+    if baseline["speed"] is not None:
+        parts.append(figure(baseline["speed"], "mm/s" if on_axis else "rpm"))
+    if baseline["load"]:
+        parts.append(f"load {figure(baseline['load'])}")
+    return ", ".join(parts) or "any speed and load"
+
+
+@dataclass(frozen=True, slots=True)
+class Indicator:
+    """`limits` is its row of `display.baseline_bands`, where it is judged."""
+
+    name: str
+    unit: str
+    values: list[float | None]
+    limits: Row | None = None
+
+    @property
+    def excess(self) -> float:
+        """Its newest value as a share of the warning limit."""
+        if not self.limits or not self.values[-1]:
+            return 0.0
+        return float(self.values[-1] / self.limits["warning_above"])
+
+
+def indicators_of(trend: Sequence[Row], baseline: Row | None, symbol: str) -> dict[str, Indicator]:
+    limits = {row["level"]: row for row in baseline["bands"]} if baseline else {}
+    found = {"rms": Indicator("RMS", symbol, [row["rms"] for row in trend], limits.get(0))}
+    rate_hz = trend[-1]["sample_rate_hz"]
+    for index in range(len(trend[-1]["level_std"])):
+        low, high = (figure(rate_hz / 2 ** (index + step), digits=4) for step in (2, 1))
+        # At another sample rate, the same level is another band.
+        values = [
+            row["level_std"][index]
+            if index < len(row["level_std"]) and abs(row["sample_rate_hz"] / rate_hz - 1) < 0.05
+            else None
+            for row in trend
+        ]
+        name = f"{low}–{high} Hz"
+        found[f"level{index + 1}"] = Indicator(name, symbol, values, limits.get(index + 1))
+    for column, name, its_unit in (
+        ("peak", "Peak", symbol),
+        ("crest_factor", "Crest factor", ""),
+        ("kurtosis", "Kurtosis", ""),
+        ("velocity_rms_mm_s", "Velocity RMS", "mm/s"),
+    ):
+        if any(row[column] is not None for row in trend):
+            found[column] = Indicator(name, its_unit, [row[column] for row in trend])
+    return found
+
+
+def indicator_chart(
+    indicator: Indicator,
+    trend: Sequence[Row],
+    baseline: Row | None,
+    regime: str,
+    events: list[Json],
+    clock: Clock,
+) -> Chart:
+    traces = []
+    for name, colour, wanted in (
+        ("Other speeds and loads", "var(--faint)", False),
+        (indicator.name, draw.ACCENT, True),
+    ):
+        chosen = [index for index, row in enumerate(trend) if _alike(row, baseline) == wanted]
+        if chosen:
+            times = [clock.local(trend[index]["time"]) for index in chosen]
+            values = draw.numbers((indicator.values[index] for index in chosen), 4)
+            traces.append(draw.dots(name, times, values, colour))
+    note = f"The baseline is that of the present regime: {regime}." if indicator.limits else ""
+    shapes = _limits(indicator.limits) + events
+    return Chart(
+        f"Trend: {indicator.name}",
+        note or "Shown for information: no baseline applies to it now.",
+        traces,
+        {"yaxis": draw.axis(indicator.unit, rangemode="tozero"), "shapes": shapes},
+    )
+
+
+def bands_chart(indicators: dict[str, Indicator]) -> Chart:
+    title = "Each band against its baseline"
+    judged = [
+        (each.name.removesuffix(" Hz"), each.values[-1], each.limits)
+        for each in reversed(indicators.values())
+        if each.limits and each.limits["baseline"] > 0 and each.values[-1] is not None
+    ]
+    if not judged:
+        return Chart(title, empty="This appears once the baseline has been learned.")
+    bands = [name for name, _, _ in judged]
+    ratios = [(now or 0) / limits["baseline"] for _, now, limits in judged]
+    warnings = [limits["warning_above"] / limits["baseline"] for _, _, limits in judged]
+    over = [ratio > warning for ratio, warning in zip(ratios, warnings, strict=True)]
+    marker = {"color": [draw.WARNING if each else "var(--accent-bar)" for each in over]}
+    bars = {"type": "bar", "orientation": "h", "name": "Now", "y": bands, "marker": marker}
+    tick = {"symbol": "line-ns-open", "size": 14, "color": "var(--ink)", "line": {"width": 2}}
+    ticks = {"name": "Warning limit", "mode": "markers", "y": bands, "marker": tick}
+    return Chart(
+        title,
+        "The newest snapshot. A bar that passes its mark is beyond its warning limit.",
+        [bars | {"x": draw.numbers(ratios, 3)}, ticks | {"x": draw.numbers(warnings, 3)}],
+        {
+            "xaxis": draw.axis("Times its baseline", range=[0, max(2.5, 1.2 * max(ratios))]),
+            "yaxis": draw.axis("Hz", type="category", showgrid=False),
+            "hovermode": "y unified",
+            "showlegend": False,
+            "bargap": 0.35,
+        },
+    )
+
+
+def value_chart(
+    trend: Sequence[Row], symbol: str, limits: Row | None, events: list[Json], clock: Clock
+) -> Chart:
+    if not trend:
+        return Chart("Trend", empty="Nothing has been heard from this sensor in this time.")
+    times = [clock.local(row["time"]) for row in trend]
+    low, high = [row["min"] for row in trend], [row["max"] for row in trend]
+    spread = draw.band("Least to greatest", times, low, high) if low != high else []
+    return Chart(
+        "Trend against the baseline" if limits else "Trend",
+        "",
+        [*spread, draw.curve("Mean", trend, "mean", clock)],
+        {"yaxis": draw.axis(unit(symbol)), "shapes": _limits(limits) + events},
+    )
+
+
+def _limits(limits: Row | None) -> list[Json]:
+    if limits is None:
+        return []
+    lines = [
+        draw.level("Baseline", limits["baseline"], draw.MUTED, "solid"),
+        draw.level("Warning", limits["warning_above"], draw.WARNING),
+    ]
+    if limits["warning_below"] is not None:
+        lines.append(draw.level("Warning", limits["warning_below"], draw.WARNING))
+    return lines
+
+
+def _alike(snapshot: Row, baseline: Row | None) -> bool:
+    if baseline is None or baseline["on_axis"]:
+        return True
+    return all(
+        None in (own, usual) or abs(abs(own) - abs(usual)) <= _SAME_REGIME * abs(usual)
+        for own, usual in (
+            (snapshot["speed_rpm"], baseline["speed"]),
+            (snapshot["load"], baseline["load"]),
+        )
+    )

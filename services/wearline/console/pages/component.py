@@ -1,0 +1,126 @@
+"""A component: all that is known of the part that is fitted there."""
+
+from fastapi import APIRouter
+from fastapi.responses import HTMLResponse
+
+from wearline.api.dependencies import found
+from wearline.condition.evidence import judged_sensors
+from wearline.console import vibration
+from wearline.console.charts import accuracy as accuracy_charts
+from wearline.console.charts import axis, figure
+from wearline.console.charts.condition import damage_chart, forecast_chart, regime_name
+from wearline.console.choices import Choices
+from wearline.console.rendering import Visit
+from wearline.console.wording import words
+from wearline.plant.kinds.base import LinearComponent
+from wearline.shop import ShopMachine
+from wearline.store import (
+    accuracy,
+    alerts,
+    condition,
+    duty,
+    fitting,
+    maintenance,
+    overview,
+    plan,
+    trends,
+)
+from wearline.store.database import Row
+from wearline.upkeep.what_if import WhatIf, what_if
+from wearline_analytics.errors import InputError
+
+router = APIRouter()
+
+_MARKED_ENTRIES = 8
+
+
+@router.get("/machines/{machine}/components/{component}")
+def component_page(machine: str, component: str, choices: Choices, visit: Visit) -> HTMLResponse:
+    database, clock, named = visit.database, visit.clock, visit.shop.machine(machine)
+    component_id = named.component_id(component)
+    keys = named.config.components[component]
+    status = found(overview.component(database, component_id), f"component {component}")
+    span = choices.span_of(database, named, *keys.sensors)
+    entries = maintenance.listed(database, machine=machine, component=component, limit=20)
+    events = [
+        figure.mark(words(entry["kind"]), clock.local(entry["time"]))
+        for entry in entries[:_MARKED_ENTRIES]
+        if span.since <= entry["time"] <= span.until
+    ]
+    on_axis = isinstance(keys, LinearComponent)
+    baselines = [
+        row | {"on_axis": on_axis, "name": regime_name(row, on_axis)}
+        for row in condition.baselines(database, component_id)
+    ]
+    condition_charts = [
+        forecast_chart(trends.forecasts(database, status["part_id"], span), status, clock)
+    ]
+    if judged_sensors(keys):
+        damage = trends.damage(database, component_id, span)
+        empty = "This starts once a baseline has been learned. Run the machine as usual."
+        condition_charts.insert(0, damage_chart(damage, events, clock, empty))
+    heat_charts = []
+    if keys.temperature:
+        heat_charts = accuracy_charts.heat_charts(
+            trends.heat(database, machine, component, span),
+            accuracy.heats(database, named.id).get(component),
+            clock,
+        )
+    sensor = choices.sensor if choices.sensor in keys.vibration else next(iter(keys.vibration), "")
+    trend = waveform = None
+    if sensor:
+        in_use = next((row for row in baselines if row["sensor"] == sensor and row["in_use"]), None)
+        wanted = choices.indicator
+        trend = vibration.trend_of(database, named, sensor, in_use, wanted, span, events, clock)
+        waveform = vibration.waveform_of(database, named, sensor, component, choices.at, clock)
+    return visit.page(
+        "component",
+        c=status,
+        keys=keys,
+        choices=choices,
+        judged=bool(judged_sensors(keys)),
+        alerts=alerts.listed(database, machine=machine, component=component, active=True),
+        job=next((j for j in plan.listed(database, machine) if j["component"] == component), None),
+        duty=duty.summary(database, machine, component),
+        part=fitting.part(database, status["part_id"]),
+        entries=entries,
+        baselines=baselines,
+        relearnings=condition.relearnings(database, component_id),
+        condition_charts=condition_charts,
+        sensor=sensor,
+        sensors={key: named.config.sensors[key].name or key for key in keys.vibration},
+        trend=trend,
+        waveform=waveform,
+        axis_charts=_axis_charts(visit, named, component, span),
+        heat_charts=heat_charts,
+        what_if=_what_if(visit, named, status, choices),
+    )
+
+
+def _axis_charts(
+    visit: Visit, named: ShopMachine, component: str, span: trends.Span
+) -> list[figure.Chart]:
+    keys, component_id = named.config.components[component], named.component_id(component)
+    if not isinstance(keys, LinearComponent) or keys.position is None:
+        return []
+    bins = duty.axis_map(visit.database, named.key, component)
+    charts = axis.map_charts(bins, sliding=keys.kind == "sliding_guide")
+    if keys.vibration:
+        charts.append(axis.stroke_chart(condition.stroke_map(visit.database, component_id)))
+    drive = named.config.sensors.get(keys.drive_current or "")
+    symbol = "Nm" if drive and drive.quantity == "torque" else "A"
+    runs = trends.drive(visit.database, component_id, span)
+    return charts + axis.drive_charts(runs, symbol, visit.clock)
+
+
+def _what_if(
+    visit: Visit, named: ShopMachine, status: Row, choices: Choices
+) -> WhatIf | str | None:
+    """The answer, or why there is none, or None until someone asks."""
+    if choices.load == choices.feed == 100:
+        return None
+    keys = named.config.components[status["component"]]
+    try:
+        return what_if(visit.database, keys, status, choices.load / 100, choices.feed / 100)
+    except InputError as error:
+        return str(error)

@@ -1,0 +1,120 @@
+"""The vibration of one sensor, as the component and sensor pages show it."""
+
+from dataclasses import dataclass, field
+
+from wearline.condition.evidence import read_page
+from wearline.console.charts import condition, waveform
+from wearline.console.charts.figure import Chart, Json
+from wearline.console.wording import Clock
+from wearline.plant import Component
+from wearline.plant.kinds import BallScrew, Bearing, Gear, RollingGuide
+from wearline.plant.kinds.base import LinearComponent
+from wearline.shop import ShopMachine
+from wearline.store import trends
+from wearline.store.database import Connection, Row, to_datetime
+from wearline.store.measurements import waveform_times_s
+from wearline.waveforms import shown_waveform
+from wearline_analytics.errors import InputError
+from wearline_analytics.vibration.bearings import BearingGeometry, bearing_defects
+from wearline_analytics.vibration.families import Defect
+from wearline_analytics.vibration.screws import ScrewGeometry, screw_defects
+
+_LISTED_WAVEFORMS = 60
+
+
+@dataclass(frozen=True, slots=True)
+class Choice:
+    """Charts, and the list that they were chosen from."""
+
+    charts: list[Chart]
+    options: dict[str, str] = field(default_factory=dict)
+    chosen: str = ""
+
+
+def trend_of(
+    connection: Connection,
+    machine: ShopMachine,
+    sensor: str,
+    baseline: Row | None,
+    wanted: str | None,
+    span: trends.Span,
+    events: list[Json],
+    clock: Clock,
+) -> Choice:
+    """Unless another is wanted, the indicator that is furthest past its limit, or else the RMS."""
+    sensor_id, symbol = machine.sensor_id(sensor), machine.config.sensors[sensor].unit
+    trend = trends.indicators(connection, sensor_id, span)
+    if not trend:
+        limits = baseline["bands"][0] if baseline and baseline["bands"] else None
+        values = trends.values(connection, sensor_id, span)
+        return Choice([condition.value_chart(values, symbol, limits, events, clock)])
+    indicators = condition.indicators_of(trend, baseline, symbol)
+    if wanted is None or wanted not in indicators:
+        worst = max(indicators, key=lambda key: indicators[key].excess)
+        wanted = worst if indicators[worst].excess > 1 else "rms"
+    regime = condition.regime_name(baseline, baseline["on_axis"]) if baseline else ""
+    charts = [condition.indicator_chart(indicators[wanted], trend, baseline, regime, events, clock)]
+    if baseline:
+        charts.append(condition.bands_chart(indicators))
+    return Choice(charts, {key: each.name for key, each in indicators.items()}, wanted)
+
+
+def waveform_of(
+    connection: Connection,
+    machine: ShopMachine,
+    sensor: str,
+    component: str | None,
+    at_s: float | None,
+    clock: Clock,
+) -> Choice | None:
+    """None for a sensor of which no raw waveform is kept."""
+    times_s = waveform_times_s(connection, machine.sensor_id(sensor))
+    at_s = max(at_s, times_s[0]) if times_s and at_s is not None else None
+    kept = shown_waveform(connection, machine, sensor, at_s) if times_s else None
+    if kept is None:
+        return None
+    listed_s = {*times_s[:: -(-len(times_s) // _LISTED_WAVEFORMS)], times_s[-1], kept.time_s}
+    options = {repr(each): clock.minute(to_datetime(each)) for each in sorted(listed_s)[::-1]}
+    keys = machine.config.components[component] if component else None
+    speed = _speed(connection, machine, component, sensor, kept.time_s) if component else None
+    speed_rpm = kept.speed_rpm if isinstance(keys, LinearComponent | None) else speed
+    mesh_hz = keys.teeth * speed / 60 if isinstance(keys, Gear) and keys.teeth and speed else None
+    symbol = machine.config.sensors[sensor].unit
+    charts = [waveform.waveform_chart(kept, symbol)]
+    try:
+        charts += [
+            waveform.scalogram_chart(kept, symbol),
+            waveform.spectrum_chart(kept, symbol, mesh_hz),
+            waveform.envelope_chart(kept, speed_rpm, _rates(keys, speed) if keys and speed else ()),
+        ]
+    except InputError as error:
+        charts.append(Chart("Spectrum", empty=str(error)))
+    return Choice(charts, options, repr(kept.time_s))
+
+
+def _speed(
+    connection: Connection, machine: ShopMachine, component: str, sensor: str, time_s: float
+) -> float | None:
+    """As the assessment took it: in rpm for a shaft, and in mm/s for an axis."""
+    page = read_page(connection, machine, component, time_s, time_s + 1e-3)
+    seen = [each.speed for _, group in page.moments for each in group if each.sensor == sensor]
+    stated = getattr(machine.config.components[component], "speed_rpm", None)
+    speed = seen[0] if seen and seen[0] is not None else stated
+    return abs(speed) if speed else None
+
+
+def _rates(keys: Component, speed: float) -> tuple[Defect, ...]:
+    if isinstance(keys, Gear):
+        return (Defect("once_a_turn", speed / 60),)
+    if isinstance(keys, RollingGuide) and keys.element_diameter_mm:
+        return (Defect("raceway", speed / (2 * keys.element_diameter_mm)),)
+    if isinstance(keys, BallScrew) and keys.nominal_diameter_mm and keys.ball_diameter_mm:
+        sizes = keys.lead_mm, keys.nominal_diameter_mm, keys.ball_diameter_mm
+        screw = ScrewGeometry(*sizes, keys.contact_angle_deg)
+        return screw_defects(screw, 60 * speed / keys.lead_mm)
+    if isinstance(keys, Bearing):
+        count, element_mm = keys.rolling_elements, keys.element_diameter_mm
+        if count and element_mm and (pitch_mm := keys.pitch_diameter_mm):
+            bearing = BearingGeometry(count, element_mm, pitch_mm, keys.contact_angle_deg)
+            return bearing_defects(bearing, speed)
+    return ()

@@ -1,0 +1,123 @@
+"""Numbers, times and keys as people read them."""
+
+import math
+from dataclasses import dataclass
+from datetime import date, datetime
+from zoneinfo import ZoneInfo
+
+UNKNOWN = "–"
+_SPACE = "\N{NO-BREAK SPACE}"
+_UNITS = {"m/s2": "m/s²", "mm/s2": "mm/s²", "um": "µm", "degC": "°C", "degF": "°F", "Nm": "N·m"}
+_STATES = {"ok": "OK", "no_data": "No data", "duty_only": "Duty only"}
+
+
+def unit(symbol: str) -> str:
+    return _UNITS.get(symbol, symbol)
+
+
+def figure(value: float | None, symbol: str = "", digits: int = 3) -> str:
+    """A value to a few significant digits.
+
+    >>> [figure(value) for value in (22373.4, -0.022149, 2.0, 0.0, None)]
+    ['22,400', '−0.0221', '2', '0', '–']
+    """
+    if value is None or not math.isfinite(value):
+        return UNKNOWN
+    rounded = float(f"{value:.{digits}g}")
+    if rounded == 0 or not 1e-5 <= abs(rounded) < 1e12:
+        text = f"{rounded + 0.0:g}"
+    else:
+        decimals = max(0, digits - 1 - math.floor(math.log10(abs(rounded))))
+        text = f"{rounded:,.{decimals}f}"
+        text = text.rstrip("0").rstrip(".") if decimals else text
+    return text.replace("-", "−") + (_SPACE + unit(symbol) if symbol else "")
+
+
+def hours(value_h: float | None) -> str:
+    """A forecast, which is never good to more than two digits."""
+    return figure(value_h, "h", 2)
+
+
+def micrometres(value_mm: float | None) -> str:
+    return figure(None if value_mm is None else round(1000 * value_mm, 1), "um", 4)
+
+
+def size(value_mm: float | None) -> str:
+    """A dimension, to a tenth of a micrometre however long it is."""
+    return figure(None if value_mm is None else round(value_mm, 4), "mm", 12)
+
+
+def percent(share: float | None) -> str:
+    """Never rounds a chance to impossible or to certain.
+
+    >>> [percent(share).replace(_SPACE, " ") for share in (0.157, 0.0004, 0.9951, 0.99999, 1.74)]
+    ['16 %', '< 0.1 %', '99.5 %', '> 99.9 %', '174 %']
+    """
+    if share is None:
+        return UNKNOWN
+    if 0 < share < 0.001:
+        return f"<{_SPACE}0.1{_SPACE}%"
+    if 0.999 < share < 1:
+        return f">{_SPACE}99.9{_SPACE}%"
+    return f"{100 * share:,.{1 if 0 < share < 0.1 or 0.9 < share < 1 else 0}f}{_SPACE}%"
+
+
+def duration(seconds: float) -> str:
+    for length_s, word in ((365.25 * 86400, "years"), (86400, "days"), (3600, "h"), (60, "min")):
+        if seconds >= 2 * length_s:
+            return f"{seconds // length_s:.0f}{_SPACE}{word}"
+    return f"{max(seconds, 0):.0f}{_SPACE}s"
+
+
+def sentence(text: str | None) -> str:
+    return text[0].upper() + text[1:] if text else ""
+
+
+def words(key: str | None) -> str:
+    """A state, kind or finding.
+
+    >>> words("sensor_fault"), words("ok")
+    ('Sensor fault', 'OK')
+    """
+    return _STATES.get(key or "") or sentence((key or "").replace("_", " "))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+@dataclass(frozen=True, slots=True)
+class Clock:
+    """Tells times in the plant's zone, which is also that of the forms."""
+
+    now: datetime
+    zone: ZoneInfo
+
+    @property
+    def today(self) -> date:
+        return self.now.astimezone(self.zone).date()
+
+    def day(self, time: date | None) -> str:
+        if time is None:
+            return UNKNOWN
+        local = time.astimezone(self.zone) if isinstance(time, datetime) else time
+        return f"{local.day}{_SPACE}{local:%b}{_SPACE}{local.year}"
+
+    def month(self, time: datetime | None) -> str:
+        """A forecast date: to the day only while it is near."""
+        if time is None or (time - self.now).days < 90:
+            return self.day(time)
+        return f"{time.astimezone(self.zone):%b}{_SPACE}{time.astimezone(self.zone).year}"
+
+    def minute(self, time: datetime | None) -> str:
+        return f"{self.day(time)}, {time.astimezone(self.zone):%H:%M}" if time else UNKNOWN
+
+    def age(self, time: datetime) -> str:
+        return duration((self.now - time).total_seconds())
+
+    def ago(self, time: datetime | None) -> str:
+        return f"{self.age(time)} ago" if time else "never"
+
+    def local(self, time: datetime | None) -> str:
+        """Without a zone, as a form's field and a chart's axis take it."""
+        return f"{time.astimezone(self.zone):%Y-%m-%dT%H:%M:%S}" if time else ""
