@@ -35,8 +35,6 @@ def demo(
     """Run everything on a simulated shop with three weeks of history."""
     from wearline.embedded.ports import free_port, is_free
     from wearline.logs import configure_logging
-    from wearline.plant import load_plant
-    from wearline.serving import Options, serving
     from wearline.simulator.folder import prepare_folder
 
     def port(given: int | None, usual: int) -> int:
@@ -50,6 +48,10 @@ def demo(
             scratch = tempfile.TemporaryDirectory(prefix="wearline-demo-")
             data_dir = Path(stack.enter_context(scratch))
         config = prepare_folder(data_dir, time.time())
+
+        from wearline.plant import load_plant
+        from wearline.serving import Options, serving
+
         options = Options(
             data_dir, port(http_port, DEFAULT_HTTP_PORT), port(mqtt_port, DEFAULT_MQTT_PORT), config
         )

@@ -177,6 +177,9 @@ def _grinder1(now: Round) -> Iterator[Measurement]:
     sensors = _Sensors("grinder1", now, Shift(stops_at_h=18), now.random(4))
     yield from sensors.state()
     yield sensors.reading("pump_speed", 0 if sensors.stands else 2880)
+    if now.age_s == -routine.PAST_ROUND_S:
+        # A gateway with a slip in its topic, for the set-up page to report.
+        yield sensors.reading("pump_velocty", 1.1)
     if not sensors.stands:
         level_mm_s = round(1.1 * sensors.rng.lognormal(0, 0.04), 3)
         yield sensors.reading("pump_velocity", level_mm_s, routine.LISTEN_AT_S)
