@@ -29,7 +29,7 @@ def _ringing(force: Floats, *modes_hz: float) -> Floats:
 
 def _strikes(cycles: Floats) -> Floats:
     """A unit impulse wherever a count of cycles passes a whole number."""
-    return (np.diff(np.floor(cycles), prepend=np.floor(cycles[0])) != 0).astype(np.float32)
+    return np.asarray(np.diff(np.floor(cycles), prepend=np.floor(cycles[0])) != 0, np.float32)
 
 
 def _roughness(rng: np.random.Generator) -> Floats:
