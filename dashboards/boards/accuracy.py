@@ -1,0 +1,227 @@
+"""Whether the machines hold their tolerances, and for how much longer."""
+
+from grafana_foundation_sdk.models.dashboard import Dashboard
+
+from dashboards import fields as f
+from dashboards import panels
+from dashboards.board import Board
+from dashboards.links import TO_MACHINE, cell, to_console, to_dashboard
+from dashboards.sql import HOURS, MACHINE, RANK, STEP
+
+_CHAIN = MACHINE + " AND chain = ${chain:sqlstring}"
+_NO_CHAIN = "Describe a dimensional chain in the plant file."
+_BAND = {
+    "Highest": f.band_down_to("Lowest"),
+    "Lowest": f.band_edge(),
+    "Mean": f.colour("blue"),
+    "Lower limit": f.limit_line("red"),
+    "Upper limit": f.limit_line("red"),
+}
+
+
+def build() -> Dashboard:
+    board = Board("accuracy", "Accuracy", "Dimensional chains, heat and inspected figures.")
+    board.choose_one(
+        "machine",
+        f"""
+        SELECT machine FROM display.machines m ORDER BY (
+            SELECT max({RANK}) FROM display.chains c WHERE c.machine = m.machine
+        ) DESC NULLS LAST, machine
+        """,
+    )
+    board.choose_one(
+        "chain", f"SELECT chain FROM display.chains WHERE {MACHINE} ORDER BY {RANK} DESC, chain"
+    )
+    board.choose_one(
+        "figure", f"SELECT figure FROM display.figures WHERE {MACHINE} ORDER BY {RANK} DESC, figure"
+    )
+    board.link_to_console({"Record a measurement": "/log/measurement?machine=${machine}"})
+    board.annotate(MACHINE)
+    _chain(board)
+    _heat(board)
+    _figures(board)
+    _shop(board)
+    return board.build()
+
+
+def _chain(board: Board) -> None:
+    summary = panels.figures(
+        "Chain",
+        f"""
+        SELECT state AS "State", out_of_tolerance_probability AS "Out of tolerance",
+               mean_mm AS "Mean", heat_mm AS "From heat", drift_mm AS "From drift",
+               accuracy_life_h AS "Accuracy life", link_to_blame AS "To blame"
+        FROM display.chains WHERE {_CHAIN}
+        """,
+        {
+            "State": f.STATE,
+            "Out of tolerance": f.RISK,
+            **dict.fromkeys(("Mean", "From heat", "From drift"), f.MM),
+            "Accuracy life": f.OPERATING_H,
+        },
+        about="Heat goes when the machine cools. Drift stays.",
+        empty=_NO_CHAIN,
+    )
+    board.headline(summary, MACHINE)
+    past = panels.lines(
+        "Closing link against its limits",
+        f"""
+        SELECT {STEP} AS time, avg(mean_mm) AS "Mean", avg(cold_mean_mm) AS "Mean when cold",
+               min(lowest_mm) AS "Lowest", max(highest_mm) AS "Highest",
+               min(min_mm) AS "Lower limit", max(max_mm) AS "Upper limit"
+        FROM display.chain_hours WHERE {_CHAIN} AND {HOURS}
+        GROUP BY 1 ORDER BY 1
+        """,
+        _BAND | {"Mean when cold": f.colour("text")},
+        unit="suffix:mm",
+        about="The gap between the two means is heat.",
+        empty=_NO_CHAIN,
+    )
+    ahead = panels.curves(
+        "Drift ahead",
+        f"""
+        SELECT ahead_h AS "Operating hours ahead", mean_mm AS "Mean", lowest_mm AS "Lowest",
+               highest_mm AS "Highest", min_mm AS "Lower limit", max_mm AS "Upper limit"
+        FROM display.chain_forecast WHERE {_CHAIN} ORDER BY 1
+        """,
+        _BAND | {"Operating hours ahead": f.OPERATING_H},
+        about="The cold chain, against operating hours from now.",
+        empty=_NO_CHAIN,
+    )
+    board.line(9, (past, 14), (ahead.unit("suffix:mm"), 10))
+    links = panels.table(
+        "Links",
+        f"""
+        SELECT link AS "Link", component AS "Follows", mean_mm AS "Mean", sigma_mm AS "Sigma",
+               drift_mm AS "Drift", heat_mm AS "Heat", inspections AS "Inspections"
+        FROM display.chain_links WHERE {_CHAIN}
+        """,
+        dict.fromkeys(("Mean", "Sigma", "Drift", "Heat"), f.MM),
+        empty=_NO_CHAIN,
+    )
+    advice = panels.table(
+        "Evidence and shims",
+        f"""
+        SELECT chain AS "Chain", concat_ws(E'\\n', evidence, shim_advice) AS "Evidence"
+        FROM display.chains WHERE {_CHAIN}
+        """,
+        {
+            "Chain": to_console(
+                "Open in the console", "/machines/${machine}/chains/" + cell("Chain")
+            ),
+            "Evidence": f.PROSE,
+        },
+        empty=_NO_CHAIN,
+    )
+    board.line(6, (links, 14), (advice, 10))
+
+
+def _heat(board: Board) -> None:
+    board.heading("Heat")
+    no_screw = "This needs a screw with a length and a temperature."
+    growth = panels.lines(
+        "Growth of the screws",
+        f"""
+        SELECT {STEP} AS time, component AS metric, avg(elongation_um) AS value
+        FROM display.heat_hours WHERE {MACHINE} AND {HOURS}
+          AND component IN (
+              SELECT component FROM display.heat WHERE {MACHINE} AND elongation_um IS NOT NULL
+          )
+        GROUP BY 1, 2 ORDER BY 1
+        """,
+        unit="suffix:µm",
+        about="Hourly means, over each screw's whole length.",
+        empty=no_screw,
+    )
+    error = panels.bars(
+        "Thermal error along the axis",
+        f"""
+        SELECT component || ' ' || round(position_mm) || ' mm' AS "Position", error_um AS "Error"
+        FROM display.thermal_error WHERE {MACHINE} ORDER BY component, position_mm
+        """,
+        {"Error": f.UM},
+        about="Now, by each screw's mounting.",
+        empty=no_screw,
+    )
+    offsets = panels.table(
+        "Thermal offsets",
+        f"""
+        SELECT thermal_offset AS "Name", offset_um AS "Offset", uncertainty_um AS "Uncertainty",
+               beyond_fit_k AS "Beyond the fit", time AS "At"
+        FROM display.thermal_offsets WHERE {MACHINE} ORDER BY 1
+        """,
+        {
+            "Offset": f.UM,
+            "Uncertainty": f.UM,
+            "Beyond the fit": f.unit("suffix:K", 1),
+            "At": f.MINUTE,
+        },
+        about="Advice only: Wearline never drives a machine.",
+        empty="No thermal model is fitted for this machine.",
+    )
+    board.line(8, growth, error, offsets)
+
+
+def _figures(board: Board) -> None:
+    board.heading("Inspected figures")
+    none = "Record a measurement in the console."
+    course = panels.lines(
+        "Inspections",
+        f"""
+        SELECT i.time, metric, series.value
+        FROM display.inspections i JOIN display.figures f USING (machine, figure),
+        LATERAL (
+            VALUES (CASE WHEN adjusted THEN 'As left, ' ELSE 'Measured, ' END || i.unit, i.value),
+                   ('Lower limit', min), ('Upper limit', max)
+        ) series (metric, value)
+        WHERE {MACHINE} AND figure = ${{figure:sqlstring}} AND $__timeFilter(i.time)
+          AND series.value IS NOT NULL
+        ORDER BY 1
+        """,
+        dict.fromkeys(("Lower limit", "Upper limit"), f.limit_line("red")),
+        empty=none,
+    )
+    figures = panels.table(
+        "Time to the limit",
+        f"""
+        SELECT state AS "State", figure AS "Figure", last_value AS "Last", unit AS "Unit",
+               p10_h AS "p10", p50_h AS "p50", p90_h AS "p90", limit_at AS "Date",
+               evidence AS "Evidence"
+        FROM display.figures WHERE {MACHINE} ORDER BY {RANK} DESC, figure
+        """,
+        {
+            "State": f.STATE_CELL,
+            "Figure": to_dashboard("accuracy", machine="${machine}", figure=cell("Figure")),
+            **dict.fromkeys(("p10", "p50", "p90"), f.OPERATING_H),
+            "Date": f.DATE,
+            "Evidence": f.PROSE,
+        },
+        about="In operating hours.",
+        empty=none,
+    )
+    board.line(8, (course.span_nulls(True).point_size(8), 9), (figures, 15))
+
+
+def _shop(board: Board) -> None:
+    board.heading("The whole shop")
+    chains = panels.table(
+        "All chains",
+        f"""
+        SELECT state AS "State", machine AS "Machine", chain AS "Chain", name AS "Name",
+               out_of_tolerance_probability AS "Out of tolerance",
+               cold_out_of_tolerance_probability AS "When cold",
+               accuracy_life_h AS "Accuracy life", accuracy_life_at AS "Until",
+               link_to_blame AS "To blame"
+        FROM display.chains ORDER BY {RANK} DESC, accuracy_life_h, machine, chain
+        """,
+        {
+            "State": f.STATE_CELL,
+            "Machine": TO_MACHINE,
+            "Chain": to_dashboard("accuracy", machine=cell("Machine"), chain=cell("Chain")),
+            **dict.fromkeys(("Out of tolerance", "When cold"), f.RISK | f.COLOURED_TEXT),
+            "Accuracy life": f.OPERATING_H,
+            "Until": f.DATE,
+        },
+        empty=_NO_CHAIN,
+    )
+    board.line(8, chains)

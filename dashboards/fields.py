@@ -1,0 +1,107 @@
+"""How a column or series looks. Each function gives Grafana's field properties, joined by `|`."""
+
+from grafana_foundation_sdk.models import common
+from grafana_foundation_sdk.models import dashboard as model
+
+from dashboards.sql import STATES
+
+Look = dict[str, object]
+
+COLOURS = {
+    "ok": "green",
+    "idle": "#6e7683",
+    "learning": "blue",
+    "watch": "yellow",
+    "sensor_fault": "purple",
+    "warning": "orange",
+    "alarm": "red",
+}
+# With these a state can be told without its colour.
+_SIGNS = {"watch": "◆ ", "sensor_fault": "? ", "warning": "▲ ", "alarm": "✖ "}
+
+
+def unit(name: str, decimals: int | None = None) -> Look:
+    """`name` is one of Grafana's units, or `suffix:` and any text."""
+    return {"unit": name} if decimals is None else {"unit": name, "decimals": decimals}
+
+
+# Grafana's own `h` would turn operating hours into weeks, which reads as calendar time.
+OPERATING_H = unit("suffix:h", 0)
+AGE = unit("s", 0)
+SHARE = unit("percentunit", 1)
+COUNT = unit("locale", 0)
+MM = unit("suffix:mm", 4)
+UM = unit("suffix:µm", 1)
+DATE = unit("time:YYYY-MM-DD")
+MINUTE = unit("time:YYYY-MM-DD HH:mm") | {"custom.width": 150}
+PROSE: Look = {"custom.minWidth": 380, "custom.wrapText": True}
+NARROW: Look = {"custom.width": 80}
+RIGHT_AXIS: Look = {"custom.axisPlacement": common.AxisPlacement.RIGHT}
+COLOURED_TEXT: Look = {"custom.cellOptions": common.TableColorTextCellOptions()}
+COLOURED_CELL: Look = {
+    "custom.cellOptions": common.TableColoredBackgroundCellOptions(
+        mode=common.TableCellBackgroundDisplayMode.BASIC
+    )
+}
+
+
+def colour(name: str) -> Look:
+    return {"color": model.FieldColor(mode=model.FieldColorModeId.FIXED, fixed_color=name)}
+
+
+def limit_line(name: str) -> Look:
+    return colour(name) | {
+        "custom.lineStyle": common.LineStyle(fill="dash", dash=[10, 10]),
+        "custom.showPoints": common.VisibilityMode.NEVER,
+    }
+
+
+def band_down_to(series: str, name: str = "blue") -> Look:
+    """For a band's upper edge. Its lower edge takes `band_edge`."""
+    return band_edge(name) | {"custom.fillBelowTo": series, "custom.fillOpacity": 18}
+
+
+def band_edge(name: str = "blue") -> Look:
+    return colour(name) | {"custom.lineWidth": 0}
+
+
+def steps(first: str, *later: tuple[float, str]) -> model.ThresholdsConfig:
+    """A colour, then each value from which another holds."""
+    rest = [model.Threshold(value=value, color=name) for value, name in later]
+    return model.ThresholdsConfig(
+        mode=model.ThresholdsMode.ABSOLUTE, steps=[model.Threshold(color=first), *rest]
+    )
+
+
+def graded(thresholds: model.ThresholdsConfig) -> Look:
+    by_value = model.FieldColor(mode=model.FieldColorModeId.THRESHOLDS)
+    return {"thresholds": thresholds, "color": by_value}
+
+
+def any_is(name: str) -> Look:
+    """For a count that should be 0."""
+    return COUNT | graded(steps("text", (1, name)))
+
+
+DAMAGE_STEPS = steps("green", (0.7, "yellow"), (1, "orange"), (4, "red"))
+DAMAGE = graded(DAMAGE_STEPS) | {"decimals": 2}
+LIFE_USED = SHARE | graded(steps("text", (0.8, "yellow"), (1, "orange")))
+RISK = SHARE | graded(steps("text", (0.1, "yellow"), (0.5, "red")))
+SURVIVAL = SHARE | graded(steps("red", (0.5, "yellow"), (0.9, "green")))
+
+
+def _state_names() -> list[model.ValueMapping]:
+    results = {
+        key: model.ValueMappingResult(
+            text=_SIGNS.get(state, "") + state.replace("_", " ").upper(), color=COLOURS[state]
+        )
+        for rank, state in enumerate(STATES)
+        for key in (state, str(rank))
+    }
+    return [model.ValueMap(options=results)]
+
+
+# It takes a state's name or its rank.
+STATE_NAMES = _state_names()
+STATE: Look = {"mappings": STATE_NAMES}
+STATE_CELL = STATE | COLOURED_CELL | {"custom.width": 140}

@@ -1,0 +1,1 @@
+"""Sections of the component dashboard, each with a function `add_to`."""
