@@ -82,13 +82,17 @@ def _code_page(data: bytes) -> str | None:
     foreign = [word for word in words if not word.isascii()]
     western = [word for word in foreign if re.search(rb"[A-Za-z]", word)]
     cyrillic = [word for word in foreign if len(word) > 1 and not re.search(rb"[A-Za-z]", word)]
+    runs = b"".join(re.findall(rb"[\x80-\xff]{4,}", data))
     if len(cyrillic) > len(western):
         letters = b"".join(cyrillic)
         page = max(("cp1251", "cp866"), key=lambda page: _russian(letters, page))
-        # East Asian code pages make whole words too, but of random letters in random case.
+        # East Asian code pages make whole words too, but of random signs in random case.
         flips = len(re.findall("[а-я][А-Я]", b" ".join(cyrillic).decode(page, "replace")))
         like_russian = _russian(letters, page) > 0.3 * len(letters) > 3 * flips
-        return page if like_russian or len(letters) < 8 else None
+        signs = re.findall("[^а-яёіїєА-ЯЁІЇЄ«»]", runs.decode(page, "replace"))
+        return page if (like_russian or len(letters) < 8) and 8 * len(signs) <= len(runs) else None
+    if len(runs) > 4 * len(western):
+        return None
     lone = {word[0] for word in foreign if word[0] >= 0xC0}
     if len(western) > len(cyrillic) or (not cyrillic and lone <= _LONE_WESTERN):
         return "cp1252"

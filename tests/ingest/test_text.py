@@ -27,6 +27,8 @@ def test_text_saved_on_windows(text, encoding):
         "\nЯ".encode("cp1251"),
         "Größe für Süd\n".encode() + b"\xe9",
         "\n主轴振动温度传感器".encode("gbk"),
+        "\n섭딜돋 뀌쥘".encode("cp949"),
+        "\n缓喘饱仇缓".encode("gbk"),
     ],
 )
 def test_an_unclear_code_page_is_refused(data):

@@ -124,6 +124,10 @@ def find_layout(head: list[Row], source: Source, is_name: Callable[[str], bool] 
     return _above_values(rows, source)
 
 
+def _is_word(cell: str) -> bool:
+    return not (is_value(cell) or numbers.is_missing(cell))
+
+
 def _above_values(rows: list[list[str]], source: Source) -> Layout:
     tail = rows[len(rows) // 2 :][-40:]
     values = Counter(i for row in tail for i, cell in enumerate(row) if is_value(cell))
@@ -147,7 +151,15 @@ def _above_values(rows: list[list[str]], source: Source) -> Layout:
         spoilt = bool(fractions) and len(cells) == len(columns) and re.search(r"\d", cells[0])
         return bool(cells) and (is_value(cells[0]) or bool(spoilt))
 
-    start = next((i for i, row in enumerate(rows) if leads_with_value(row)), len(rows))
+    def count(row: list[str], fits: Callable[[str], bool]) -> int:
+        return sum(fits(row[i]) for i in columns if i < len(row))
+
+    # A title may begin with a date or a number. Above the first full row of values, a full row
+    # of words shows where such titles end.
+    full = next((i for i, row in enumerate(rows) if count(row, is_value) == len(columns)), 0)
+    worded = [i for i in range(full) if count(rows[i], _is_word) == len(columns) > 1]
+    first = worded[-1] if worded else 0
+    start = next((i for i in range(first, len(rows)) if leads_with_value(rows[i])), len(rows))
     # Rows of missing values belong to the data, or every later sample would move in time.
     while start and all(map(numbers.is_missing, rows[start - 1])) and len(rows[start - 1][0]) > 2:
         start -= 1

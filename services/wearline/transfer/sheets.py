@@ -60,8 +60,11 @@ class Sheet:
             raise InputError(f"{source.name}: has over {MAX_ROWS:,} rows. Split it.")
         self.columns: dict[str, Column] = {}
         self.others: list[Column] = []
+        exact = {folded(column.name) for column in self.table.columns}
         for column in self.table.columns:
-            if (key := self._field(column.heading)) is None:
+            key = self._field(column.heading)
+            # "Remarks" stands for the note only where no column is called "Note".
+            if key is None or (folded(key) in exact and folded(key) != folded(column.name)):
                 self.others.append(column)
             elif key in self.columns:
                 raise InputError(

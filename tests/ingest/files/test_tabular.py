@@ -60,6 +60,7 @@ SAVED = {
     "aligned with spaces": CLEAN.replace(",", "   "),
     "quoted decimal commas": '"' + GERMAN.replace(";", '","').replace("\n", '"\n"')[:-1],
     "titles": "Mill 1, spindle\n2026-03-01\nRange,50\n\n" + CLEAN,
+    "a title that begins with a date": "2026-03-01,Mill 1\n25,samples a turn\n" + CLEAN,
     "no header": BODY,
     "empty rows": "\n" + CLEAN.replace("\n", "\n,,\n\n"),
     "units in a row": "Time,X,Y\nms,g,g\n" + IN_MS,
