@@ -9,8 +9,8 @@ from wearline.accuracy.status import (
     ForecastPoint,
     LinkStatus,
     ShimStatus,
-    roughly,
 )
+from wearline.phrases import rough
 from wearline.plant.chains import Chain
 from wearline.shop import ShopMachine
 from wearline.store import accuracy
@@ -107,7 +107,7 @@ def life_evidence(verdict: ChainVerdict) -> str:
     cause = f'mostly through "{blamed}"' if blamed else "and no link explains it: inspect them"
     if life_h == 0:
         return f"even cold its range passes a limit, {cause}"
-    return f"drift takes its range to a limit in about {roughly(life_h)} operating hours, {cause}"
+    return f"drift takes its range to a limit in about {rough(life_h)} operating hours, {cause}"
 
 
 def _shim_advice(advice: ShimAdvice, shims: FittedShims) -> str:

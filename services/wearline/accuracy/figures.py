@@ -3,9 +3,10 @@
 from dataclasses import asdict, replace
 
 from wearline.accuracy.basis import Basis, History
-from wearline.accuracy.status import FigureStatus, Fit, TimeRange, grade_time_left, roughly
+from wearline.accuracy.status import FigureStatus, Fit, TimeRange, grade_time_left
 from wearline.alerts.conditions import Condition, Severity
 from wearline.assessor.run import Run
+from wearline.phrases import rough
 from wearline.plant.chains import Figure
 from wearline.shop import ShopMachine
 from wearline.store import accuracy
@@ -80,7 +81,7 @@ def _judge(
         else:
             status.evidence = (
                 f"{measured}; by {count} inspections it reaches {limit:g} {figure.unit} in about "
-                f"{roughly(left.p50)} operating hours, and may in {roughly(left.p10 or 0)}"
+                f"{rough(left.p50)} operating hours, and may in {rough(left.p10 or 0)}"
             )
     elif fit is None:
         status.evidence = f"{measured}; a forecast takes three inspections, some days apart"

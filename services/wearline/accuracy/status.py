@@ -26,15 +26,6 @@ def grade_time_left(
     return grade(days, watch=_WATCH_DAYS, warning=_WARNING_DAYS, margin=_CLEARS_DAYS, falling=True)
 
 
-def roughly(hours: float) -> str:
-    """Two figures, which is all that a forecast is good for.
-
-    >>> roughly(31882), roughly(0.417)
-    ('32,000', '0.42')
-    """
-    return f"{float(f'{hours:.2g}'):,.10g}"
-
-
 class Fit(BaseModel):
     """Drift fitted to inspections: rate · (operating hours) ^ exponent."""
 

@@ -50,10 +50,18 @@ class Names:
                 table = "components"
         return self.of(alert["machine"], table, alert["subject"])
 
+    def summary(self, alert: Row) -> str:
+        """Without the subject's name, which stands beside it on every page."""
+        text: str = alert["summary"].removeprefix(f"{self.subject(alert).name} ")
+        return text.removeprefix("is ")
+
+    def title(self, alert: Row) -> str:
+        return f"{self.subject(alert).name}: {self.summary(alert)}"
+
     def state(self, row: Row) -> str:
-        """A component's state. One with no sensor to learn from would be "learning" for ever."""
+        """A component's state. With no sensor that could show damage, "OK" would say too much."""
         machine = self.shop.machines.get(row["machine"])
         keys = machine.config.components.get(row["component"]) if machine else None
-        if row["state"] == "learning" and keys and not judged_sensors(keys):
+        if row["state"] in ("ok", "learning") and keys and not judged_sensors(keys):
             return "duty_only"
         return str(row["state"])

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 
 from wearline.console.names import Names, Place
 from wearline.console.wording import sentence, words
-from wearline.store import alerts, shop_floor
+from wearline.store import alerts, overview, shop_floor
 from wearline.store.database import Connection, Row
 
 # From the best to the worst.
@@ -70,14 +70,21 @@ def read_tiles(connection: Connection, names: Names, now: datetime) -> list[Tile
     chains = _by_machine(shop_floor.chains(connection))
     active = _by_machine(alerts.listed(connection, active=True, limit=_MOST_ALERTS))
     tiles = [
-        tile_of(row, components[key], chains[key], active[key], names, now)
+        _tile(row, components[key], chains[key], active[key], names, now)
         for row in shop_floor.machines(connection)
         if (key := row["machine"]) in names.shop.machines
     ]
     return sorted(tiles, key=lambda tile: tile.urgency, reverse=True)
 
 
-def tile_of(
+def read_tile(connection: Connection, names: Names, machine: str, now: datetime) -> Tile:
+    """One machine's, without its chains."""
+    (heard,) = shop_floor.machines(connection, machine)
+    active = alerts.listed(connection, machine=machine, active=True, limit=_MOST_ALERTS)
+    return _tile(heard, overview.components(connection, machine), [], active, names, now)
+
+
+def _tile(
     machine: Row,
     components: list[Row],
     chains: list[Row],
@@ -98,7 +105,7 @@ def _concerns(components: list[Row], active: list[Row], names: Names) -> list[Co
         Concern(
             alert["severity"],
             names.subject(alert),
-            sentence(alert["summary"]),
+            sentence(names.summary(alert)),
             f"/alerts/{alert['id']}",
             alert["component"],
             alert["acknowledged_by"] if alert["status"] == "acknowledged" else None,

@@ -41,7 +41,7 @@ def unacknowledged(connection: Connection) -> int:
     return int(value(connection, query))
 
 
-def machines(connection: Connection) -> list[Row]:
+def machines(connection: Connection, key: str | None = None) -> list[Row]:
     """Each machine, with the mean interval of its busiest sensor and any window that it is in."""
     query = """
         SELECT m.key AS machine, m.name, m.assessment_error, heard.*, EXISTS (
@@ -54,9 +54,9 @@ def machines(connection: Connection) -> list[Row]:
             FROM sensor s JOIN sensor_total t ON t.sensor_id = s.id
             WHERE s.machine_id = m.id AND s.in_plant
         ) heard
-        WHERE m.in_plant ORDER BY m.id
+        WHERE coalesce(m.key = %s, m.in_plant) ORDER BY m.id
     """
-    return rows(connection, query)
+    return rows(connection, query, (key,))
 
 
 def recent_damage(connection: Connection, part_ids: Sequence[int], days: int) -> list[Row]:

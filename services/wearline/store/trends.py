@@ -116,6 +116,15 @@ def forecasts(connection: Connection, part_id: int, span: Span) -> list[Row]:
     return rows(connection, query, span.parameters(id=part_id))
 
 
+def wear(connection: Connection, part_id: int, span: Span) -> list[Row]:
+    query = """
+        SELECT max(time) AS time, max(wear_um) AS wear_um FROM display.duty_hours
+        WHERE part_id = %(id)s AND time BETWEEN %(hour)s AND %(until)s AND wear_um IS NOT NULL
+        GROUP BY date_bin(%(hours)s, time, %(hour)s) ORDER BY 1
+    """
+    return rows(connection, query, span.parameters(id=part_id))
+
+
 def heat(connection: Connection, machine: str, component: str, span: Span) -> list[Row]:
     query = """
         SELECT min(time) AS time, avg(temperature_degc) AS temperature_degc,

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
 from wearline.alerts.conditions import SEVERITIES, rank
+from wearline.phrases import rough
 from wearline.plant import Plant
 from wearline.shop import ShopMachine
 from wearline.store import plan
@@ -160,7 +161,7 @@ def _reasons(plant: Plant, status: Row, part: Part, due: Due, stop: Stop | None)
         said.append("There is no forecast.")
     else:
         said.append(
-            f"It has {_rough(outlook.p10_h)} to {_rough(outlook.p90_h)} operating hours left."
+            f"It has {rough(outlook.p10_h)} to {rough(outlook.p90_h)} operating hours left."
         )
 
     if damage.level and status["finding"] == "dry_running":
@@ -192,14 +193,7 @@ def _reasons(plant: Plant, status: Row, part: Part, due: Due, stop: Stop | None)
             saving = f", which saves {money(stop.saving)} in all" if stop.saving else ""
             said.append(f"It is brought forward into {into}{saving}.")
         if stop.day < part.earliest_day:
-            said.append(f"A spare ordered today takes {part.earliest_day} days: too late.")
+            said.append(
+                f"It needs a spare at hand: one ordered today takes {part.earliest_day} days."
+            )
     return said
-
-
-def _rough(hours: float) -> str:
-    """Two digits: a forecast is no surer.
-
-    >>> _rough(12_345), _rough(0.26)
-    ('12,000', '0.3')
-    """
-    return f"{float(f'{hours:.2g}'):,.{int(hours < 10)}f}"

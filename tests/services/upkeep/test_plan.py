@@ -64,7 +64,7 @@ def test_damaged_parts_come_first_each_with_dates_and_a_reason(planned):
     gear, lathe = items[:2]
     assert (gear["replace_by"], gear["order_by"]) == ("2100-03-08", "2100-02-26")
     assert gear["reason"].startswith("Alarm: tooth damage. There is no forecast.")
-    assert "too late" in gear["reason"]
+    assert "needs a spare at hand" in gear["reason"]
     assert (lathe["replace_by"], lathe["stop_on"]) == ("2100-03-31", "2100-03-25")
     assert (lathe["shutdown"], lathe["saving"]) == ("Easter", 800)
     rear = next(item for item in items if item["component"] == "rear")

@@ -83,5 +83,5 @@ def figure_chart(status: FigureStatus, inspections: Sequence[Row], clock: Clock)
 
 
 def _limits(low: float | None, high: float | None) -> list[Json]:
-    named = (("Lower limit", low), ("Upper limit", high))
+    named = (("Min", low), ("Max", high))
     return [draw.level(name, value, draw.ALARM) for name, value in named if value is not None]

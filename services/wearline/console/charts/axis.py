@@ -25,18 +25,14 @@ def map_charts(bins: Sequence[Row], sliding: bool) -> list[Chart]:
         shares = draw.numbers((100 * (row["life_share"] or 0) for row in bins), 3)
         traces.append(draw.line(what.capitalize(), centres_mm, shares, draw.SECOND))
     layout = {"xaxis": draw.axis(_POSITION), "yaxis": draw.axis("Share, %"), "bargap": 0.1}
-    charts = [Chart(title, "Clamping work elsewhere on the stroke spreads it.", traces, layout)]
+    charts = [Chart(title, "Clamping work elsewhere spreads it.", traces, layout)]
     if any(row["bed_wear_um"] for row in bins):
         profile = draw.line("Wear", centres_mm, (row["bed_wear_um"] for row in bins))
         layout = {"xaxis": draw.axis(_POSITION), "yaxis": draw.axis("um", autorange="reversed")}
         note = "Computed from the travel and the load, and drawn as the hollow that it leaves."
-        charts.append(
-            Chart("Wear of the bed", note, [profile | {"fill": "tozeroy"} | _FILL], layout)
-        )
+        hollow = profile | {"fill": "tozeroy", "fillcolor": "var(--accent-band)"}
+        charts.append(Chart("Wear of the bed", note, [hollow], layout))
     return charts
-
-
-_FILL = {"fillcolor": "var(--accent-band)"}
 
 
 def stroke_chart(places: Sequence[Row]) -> Chart:
@@ -51,7 +47,7 @@ def stroke_chart(places: Sequence[Row]) -> Chart:
     top = 1.15 * max(_SPALL_RATIO, *(row["ratio"] for row in places))
     return Chart(
         title,
-        "A spall is loud at one place. Dry running is loud everywhere, and leaves this flat.",
+        "A spall makes a peak. Dry running leaves this flat.",
         traces,
         {
             "xaxis": draw.axis(_POSITION),

@@ -5,20 +5,21 @@ from dataclasses import dataclass
 
 from wearline.console.charts import figure as draw
 from wearline.console.charts.figure import Chart, Json
-from wearline.console.wording import Clock, figure, sentence, unit
+from wearline.console.wording import Clock, figure, sentence
 from wearline.store.database import Row
 
 # Snapshots this near to a regime's speed and load are drawn as belonging to it.
 _SAME_REGIME = 0.1
 
 
-def damage_chart(trend: Sequence[Row], events: list[Json], clock: Clock, empty: str) -> Chart:
+def damage_chart(trend: Sequence[Row], events: list[Json], clock: Clock) -> Chart:
     if not trend:
+        empty = "This starts once a baseline has been learned. Run the machine as usual."
         return Chart("Damage index", empty=empty)
     top = max(1.3, 1.15 * max(row["damage_index"] for row in trend))
     limits = [draw.level("Warning", 1, draw.WARNING)]
     if top > 2.5:
-        top = max(top, 4.5)
+        top = max(top, 4.2)
         limits.append(draw.level("Alarm", 4, draw.ALARM, "longdash"))
     if top < 5:
         limits.append(draw.level("Watch", 0.7, draw.WATCH, "dot"))
@@ -46,6 +47,32 @@ def forecast_chart(trend: Sequence[Row], status: Row, clock: Clock) -> Chart:
         ],
         {"yaxis": draw.log_axis("Operating hours", min(low) / 1.5, max(high) * 1.5)},
     )
+
+
+def wear_chart(trend: Sequence[Row], status: Row, duty: Row, clock: Clock) -> Chart:
+    """A sliding guide's wear so far, and the fan of its ways to the limit."""
+    title, wear_um, limit_um = "Wear against its limit", duty["wear_um"], duty["wear_limit_um"]
+    if not trend or wear_um is None or limit_um is None:
+        return Chart(title, empty="This appears once the position sensor has seen the axis move.")
+    # The hourly totals leave out what wore before monitoring began.
+    before_um = wear_um - trend[-1]["wear_um"]
+    whole = [row | {"wear_um": row["wear_um"] + before_um} for row in trend]
+    traces = [draw.curve("Wear", whole, "wear_um", clock)]
+    now, early, likely, late = (
+        clock.local(time)
+        for time in (trend[-1]["time"], status["p10_at"], status["p50_at"], status["p90_at"])
+    )
+    if late and wear_um < limit_um:
+        fan = {"x": [now, early, late], "y": [wear_um, limit_um, limit_um], "fill": "toself"}
+        looks = {"mode": "none", "fillcolor": "var(--second-band)", "hoverinfo": "skip"}
+        traces.append({"name": "10 to 90 %"} | fan | looks)
+        ahead = [wear_um, limit_um]
+        traces.append(draw.line("Median", [now, likely], ahead, draw.SECOND, dash="dash"))
+    layout = {
+        "yaxis": draw.axis("um", range=[0, 1.1 * max(wear_um, limit_um)]),
+        "shapes": [draw.level("Limit", limit_um, draw.ALARM)],
+    }
+    return Chart(title, "At the worst edge, computed from travel and load.", traces, layout)
 
 
 def regime_name(baseline: Row, on_axis: bool) -> str:
@@ -124,30 +151,33 @@ def indicator_chart(
         f"Trend: {indicator.name}",
         note or "Shown for information: no baseline applies to it now.",
         traces,
-        {"yaxis": draw.axis(indicator.unit, rangemode="tozero"), "shapes": shapes},
+        {"yaxis": _axis(indicator.unit, indicator.limits), "shapes": shapes},
     )
 
 
 def bands_chart(indicators: dict[str, Indicator]) -> Chart:
     title = "Each band against its baseline"
     judged = [
-        (each.name.removesuffix(" Hz"), each.values[-1], each.limits)
+        (each.name.removesuffix(" Hz"), now, each.limits)
         for each in reversed(indicators.values())
-        if each.limits and each.limits["baseline"] > 0 and each.values[-1] is not None
+        if each.limits and each.limits["baseline"] > 0 and (now := each.values[-1]) is not None
     ]
     if not judged:
         return Chart(title, empty="This appears once the baseline has been learned.")
     bands = [name for name, _, _ in judged]
-    ratios = [(now or 0) / limits["baseline"] for _, now, limits in judged]
+    ratios = [now / limits["baseline"] for _, now, limits in judged]
     warnings = [limits["warning_above"] / limits["baseline"] for _, _, limits in judged]
-    over = [ratio > warning for ratio, warning in zip(ratios, warnings, strict=True)]
+    over = [
+        not (limits["warning_below"] or 0) <= now <= limits["warning_above"]
+        for _, now, limits in judged
+    ]
     marker = {"color": [draw.WARNING if each else "var(--accent-bar)" for each in over]}
     bars = {"type": "bar", "orientation": "h", "name": "Now", "y": bands, "marker": marker}
     tick = {"symbol": "line-ns-open", "size": 14, "color": "var(--ink)", "line": {"width": 2}}
     ticks = {"name": "Warning limit", "mode": "markers", "y": bands, "marker": tick}
     return Chart(
         title,
-        "The newest snapshot. A bar that passes its mark is beyond its warning limit.",
+        "The newest snapshot. The marks are the upper warning limits.",
         [bars | {"x": draw.numbers(ratios, 3)}, ticks | {"x": draw.numbers(warnings, 3)}],
         {
             "xaxis": draw.axis("Times its baseline", range=[0, max(2.5, 1.2 * max(ratios))]),
@@ -171,8 +201,15 @@ def value_chart(
         "Trend against the baseline" if limits else "Trend",
         "",
         [*spread, draw.curve("Mean", trend, "mean", clock)],
-        {"yaxis": draw.axis(unit(symbol)), "shapes": _limits(limits) + events},
+        {"yaxis": _axis(symbol, limits), "shapes": _limits(limits) + events},
     )
+
+
+def _axis(symbol: str, limits: Row | None) -> Json:
+    if limits is None:
+        return draw.axis(symbol)
+    room = [0.85 * (limits["warning_below"] or limits["baseline"]), 1.1 * limits["warning_above"]]
+    return draw.axis(symbol, autorangeoptions={"include": room})
 
 
 def _limits(limits: Row | None) -> list[Json]:

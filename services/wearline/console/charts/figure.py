@@ -109,7 +109,9 @@ def curve(
 def level(label: str, y: float, colour: str, dash: str = "dash") -> Json:
     """A named line across the chart."""
     place = {"xref": "paper", "x0": 0, "x1": 1, "y0": y, "y1": y}
-    return place | _rule(label, colour, dash, textposition="start", yanchor="bottom")
+    return place | _rule(
+        f" {label}", colour, dash, textposition="end", xanchor="left", yanchor="middle"
+    )
 
 
 def mark(label: str, x: object, colour: str = MUTED) -> Json:
@@ -121,6 +123,7 @@ def mark(label: str, x: object, colour: str = MUTED) -> Json:
 def _rule(label: str, colour: str, dash: str, **position: str) -> Json:
     return {
         "type": "line",
+        "layer": "between",
         "line": {"color": colour, "width": 1, "dash": dash},
         "label": {"text": plain(label), "font": {"color": colour, "size": 11}} | position,
     }

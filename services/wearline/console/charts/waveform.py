@@ -13,7 +13,7 @@ from wearline_analytics.vibration.families import Defect
 
 _OUTLINE_PAIRS = 1500
 _SHOWN_HARMONICS = 4.5
-_RANGE_DB = 30
+_RANGE_DB = 40
 
 
 def waveform_chart(kept: StoredWaveform, symbol: str) -> Chart:

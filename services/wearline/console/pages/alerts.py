@@ -11,7 +11,7 @@ from wearline.api.routes.alerts import Id
 from wearline.console.charts import figure
 from wearline.console.charts.condition import damage_chart
 from wearline.console.rendering import PAGE_ROWS, Offset, Visit
-from wearline.store import alerts, trends, windows
+from wearline.store import alerts, outbox, trends, windows
 
 router = APIRouter(prefix="/alerts")
 
@@ -34,8 +34,15 @@ def alerts_page(
         offset=offset,
     )
     coming = [row for row in windows.listed(visit.database) if row["ends_at"] > visit.clock.now]
+    stuck = [row for row in outbox.listed(visit.database, "pending") if row["error"]]
     return visit.page(
-        "alerts", alerts=listed, show=show, machine=machine, offset=offset, windows=coming
+        "alerts",
+        stuck=stuck,
+        alerts=listed,
+        show=show,
+        machine=machine,
+        offset=offset,
+        windows=coming,
     )
 
 
@@ -48,5 +55,5 @@ def alert_page(alert_id: Id, visit: Visit) -> HTMLResponse:
         span = trends.Span(alert["opened_at"] - _BEFORE, alert["closed_at"] or alert["seen_at"])
         if trend := trends.damage(database, named.component_id(alert["component"]), span):
             opened = figure.mark("Alert", clock.local(alert["opened_at"]))
-            chart = damage_chart(trend, [opened], clock, "")
+            chart = damage_chart(trend, [opened], clock)
     return visit.page("alert", a=alert, events=alerts.events(database, alert_id), chart=chart)

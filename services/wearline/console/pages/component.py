@@ -6,12 +6,16 @@ from fastapi.responses import HTMLResponse
 from wearline.api.dependencies import found
 from wearline.condition.evidence import judged_sensors
 from wearline.console import vibration
-from wearline.console.charts import accuracy as accuracy_charts
 from wearline.console.charts import axis, figure
-from wearline.console.charts.condition import damage_chart, forecast_chart, regime_name
+from wearline.console.charts.accuracy import heat_charts
+from wearline.console.charts.condition import damage_chart, forecast_chart, regime_name, wear_chart
 from wearline.console.choices import Choices
+from wearline.console.names import Names
 from wearline.console.rendering import Visit
+from wearline.console.tiles import read_tile
 from wearline.console.wording import words
+from wearline.plant import Component
+from wearline.plant.kinds import SlidingGuide
 from wearline.plant.kinds.base import LinearComponent
 from wearline.shop import ShopMachine
 from wearline.store import (
@@ -52,20 +56,7 @@ def component_page(machine: str, component: str, choices: Choices, visit: Visit)
         row | {"on_axis": on_axis, "name": regime_name(row, on_axis)}
         for row in condition.baselines(database, component_id)
     ]
-    condition_charts = [
-        forecast_chart(trends.forecasts(database, status["part_id"], span), status, clock)
-    ]
-    if judged_sensors(keys):
-        damage = trends.damage(database, component_id, span)
-        empty = "This starts once a baseline has been learned. Run the machine as usual."
-        condition_charts.insert(0, damage_chart(damage, events, clock, empty))
-    heat_charts = []
-    if keys.temperature:
-        heat_charts = accuracy_charts.heat_charts(
-            trends.heat(database, machine, component, span),
-            accuracy.heats(database, named.id).get(component),
-            clock,
-        )
+    totals = found(duty.summary(database, machine, component), f"component {component}")
     sensor = choices.sensor if choices.sensor in keys.vibration else next(iter(keys.vibration), "")
     trend = waveform = None
     if sensor:
@@ -77,24 +68,53 @@ def component_page(machine: str, component: str, choices: Choices, visit: Visit)
         "component",
         c=status,
         keys=keys,
+        tile=read_tile(database, Names(visit.shop), machine, clock.now),
         choices=choices,
         judged=bool(judged_sensors(keys)),
         alerts=alerts.listed(database, machine=machine, component=component, active=True),
         job=next((j for j in plan.listed(database, machine) if j["component"] == component), None),
-        duty=duty.summary(database, machine, component),
+        duty=totals,
         part=fitting.part(database, status["part_id"]),
         entries=entries,
         baselines=baselines,
         relearnings=condition.relearnings(database, component_id),
-        condition_charts=condition_charts,
+        condition_charts=_condition_charts(visit, keys, status, totals, span, events),
         sensor=sensor,
         sensors={key: named.config.sensors[key].name or key for key in keys.vibration},
         trend=trend,
         waveform=waveform,
         axis_charts=_axis_charts(visit, named, component, span),
-        heat_charts=heat_charts,
+        heat_charts=_heat_charts(visit, named, component, span),
         what_if=_what_if(visit, named, status, choices),
     )
+
+
+def _condition_charts(
+    visit: Visit,
+    keys: Component,
+    status: Row,
+    totals: Row,
+    span: trends.Span,
+    events: list[figure.Json],
+) -> list[figure.Chart]:
+    database, clock, charts = visit.database, visit.clock, []
+    if judged_sensors(keys):
+        damage = trends.damage(database, status["component_id"], span)
+        charts.append(damage_chart(damage, events, clock))
+    if isinstance(keys, SlidingGuide):
+        wear = trends.wear(database, status["part_id"], span)
+        return [*charts, wear_chart(wear, status, totals, clock)]
+    forecasts = trends.forecasts(database, status["part_id"], span)
+    return [*charts, forecast_chart(forecasts, status, clock)]
+
+
+def _heat_charts(
+    visit: Visit, named: ShopMachine, component: str, span: trends.Span
+) -> list[figure.Chart]:
+    if named.config.components[component].temperature is None:
+        return []
+    trend = trends.heat(visit.database, named.key, component, span)
+    return heat_charts(trend, accuracy.heats(visit.database, named.id).get(component), visit.clock)
 
 
 def _axis_charts(
@@ -104,7 +124,7 @@ def _axis_charts(
     if not isinstance(keys, LinearComponent) or keys.position is None:
         return []
     bins = duty.axis_map(visit.database, named.key, component)
-    charts = axis.map_charts(bins, sliding=keys.kind == "sliding_guide")
+    charts = axis.map_charts(bins, sliding=isinstance(keys, SlidingGuide))
     if keys.vibration:
         charts.append(axis.stroke_chart(condition.stroke_map(visit.database, component_id)))
     drive = named.config.sensors.get(keys.drive_current or "")

@@ -12,7 +12,7 @@ from wearline.console.charts.accuracy import chain_chart, figure_chart
 from wearline.console.choices import Choices
 from wearline.console.names import Names
 from wearline.console.rendering import Visit
-from wearline.console.tiles import tile_of
+from wearline.console.tiles import read_tile
 from wearline.store import alerts, inspections, maintenance, outlook, overview, shop_floor, trends
 
 router = APIRouter(prefix="/machines/{machine}")
@@ -23,16 +23,6 @@ _MOST_INSPECTIONS = 200
 @router.get("")
 def machine_page(machine: str, visit: Visit) -> HTMLResponse:
     database, named = visit.database, visit.shop.machine(machine)
-    heard = next((row for row in shop_floor.machines(database) if row["machine"] == machine), None)
-    active = alerts.listed(database, machine=machine, active=True)
-    tile = tile_of(
-        found(heard, f"machine {machine}"),
-        overview.components(database, machine),
-        [],
-        active,
-        Names(visit.shop),
-        visit.clock.now,
-    )
     figure_charts = [
         figure_chart(
             status,
@@ -44,14 +34,14 @@ def machine_page(machine: str, visit: Visit) -> HTMLResponse:
     return visit.page(
         "machine",
         machine=machine,
-        tile=tile,
-        alerts=active,
+        tile=read_tile(database, Names(visit.shop), machine, visit.clock.now),
+        alerts=alerts.listed(database, machine=machine, active=True),
         outlook=outlook.of_machine(database, machine),
         reliability=maintenance.reliability(database, machine),
         chains=[read_chain(database, named, key) for key in named.chain_ids],
         figure_charts=figure_charts,
         offsets=[read_offset(database, named, key) for key in named.config.thermal_offsets],
-        inspections=inspections.newest_first(database, machine, 10, 0),
+        inspections=inspections.newest_first(database, machine, 5, 0),
         sensors=shop_floor.sensors(database, machine),
         entries=maintenance.listed(database, machine=machine, limit=5),
     )
@@ -66,6 +56,7 @@ def chain_page(machine: str, chain: str, choices: Choices, visit: Visit) -> HTML
     return visit.page(
         "chain",
         chain=status,
+        tile=read_tile(database, Names(visit.shop), machine, visit.clock.now),
         choices=choices,
         chart=chain_chart(status, trend, visit.clock),
         alerts=[alert for alert in active if alert["subject"] == chain],

@@ -44,7 +44,8 @@ function themed({ xaxis = {}, yaxis = {}, ...layout }) {
   };
   return {
     font: { family: "Inter, system-ui, sans-serif", size: 11, color: colour("--muted") },
-    margin: { l: 36, r: 8, t: 8, b: 28 },
+    // Lines across the chart have their names in the right margin.
+    margin: { l: 36, r: layout.shapes?.some((shape) => shape.xref === "paper") ? 56 : 8, t: 8, b: 28 },
     paper_bgcolor: "transparent",
     plot_bgcolor: "transparent",
     hovermode: "x unified",

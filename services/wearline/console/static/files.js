@@ -12,11 +12,20 @@ export async function upload(form, button) {
   try {
     const answer = await call("POST", `${form.dataset.upload}?${query}`, file, "application/octet-stream");
     const isFile = answer.headers.has("content-disposition");
-    output.replaceChildren(...(isFile ? await save(answer) : report(await answer.json())));
+    output.replaceChildren(...(isFile ? await save(answer) : report(await answer.json(), form)));
   } catch (error) {
     output.replaceChildren();
-    throw error;
+    throw new Error(withLabels(error.message, form));
   }
+}
+
+// The API names an option by its command-line flag. Here it is a field, which may be folded away.
+function withLabels(text, form) {
+  return text.replace(/--([a-z][a-z-]+)/g, (flag, name) => {
+    const field = form.elements[name.replaceAll("-", "_")]?.closest(".field");
+    field?.closest("details")?.toggleAttribute("open", true);
+    return field ? `“${field.firstElementChild.textContent}”` : flag;
+  });
 }
 
 export async function download(form) {
@@ -37,7 +46,9 @@ async function save(answer) {
   return [notice("ok", `Saved as ${link.download}`, note ? [note] : [])];
 }
 
-function report({ dry_run, stored, repeated, first_time, last_time, channels, notes, refused }) {
+function report(result, form) {
+  const { dry_run, stored, repeated, first_time, last_time, channels } = result;
+  const [notes, refused] = [result.notes, result.refused].map((all) => all.map((each) => withLabels(each, form)));
   const count = (number) => number.toLocaleString("en");
   const minute = (time) => new Date(time).toISOString().slice(0, 16).replace("T", " ");
   const lines = Object.entries(channels).map(([channel, sensor]) => `${channel} goes to ${sensor}`);
