@@ -188,7 +188,7 @@ def test_each_container_is_pinned_checked_unprivileged_and_has_no_default_passwo
     assert all((home / COMPOSE["secrets"][each]["file"]).is_file() for each in service["secrets"])
     sources = [volume.partition(":")[0] for volume in service["volumes"]]
     assert name in sources
-    shipped = [each for each in sources if each.startswith(("./deploy/m", "./deploy/t"))]
+    shipped = [each for each in sources if each.startswith("./") and each != "./plant"]
     assert all((ROOT / each).exists() for each in shipped)
 
 
