@@ -75,7 +75,15 @@ def steps(first: str, *later: tuple[float, str]) -> model.ThresholdsConfig:
 
 def graded(thresholds: model.ThresholdsConfig) -> Look:
     by_value = model.FieldColor(mode=model.FieldColorModeId.THRESHOLDS)
-    return {"thresholds": thresholds, "color": by_value}
+    # Without a value the first colour would hold, and claim a verdict.
+    unknown = model.DashboardSpecialValueMapOptions(
+        match=model.SpecialValueMatch.NULL, result=model.ValueMappingResult(text="–", color="text")
+    )
+    return {
+        "thresholds": thresholds,
+        "color": by_value,
+        "mappings": [model.SpecialValueMap(options=unknown)],
+    }
 
 
 def any_is(name: str) -> Look:

@@ -10,7 +10,7 @@ from grafana_foundation_sdk.builders import table as tables
 from grafana_foundation_sdk.models import common
 from grafana_foundation_sdk.models import dashboard as model
 
-from dashboards.fields import STATE_NAMES, Look
+from dashboards.fields import DAMAGE_STEPS, STATE_NAMES, Look
 from dashboards.sql import DATA_SOURCE, Target
 
 Looks = Mapping[str, Look]
@@ -135,17 +135,18 @@ def lines(
     return _set_up(panel, title, Target(sql, "time_series"), looks, about, empty)
 
 
-def stacked(panel: timeseries.Panel, step: str) -> timeseries.Panel:
-    """Draws sums as bars, each at least `step` wide."""
+def stacked(panel: timeseries.Panel) -> timeseries.Panel:
+    """Draws sums as bars, each of an hour or more."""
     return (
         panel.draw_style(common.GraphDrawStyle.BARS)
         .bar_alignment(common.BarAlignment.AFTER)
+        .bar_max_width(24)
         .stacking(options.StackingConfig().mode(common.StackingMode.NORMAL))
         .show_points(common.VisibilityMode.NEVER)
         .fill_opacity(80)
         .line_width(0)
         .min(0)
-        .interval(step)
+        .interval("1h")
         .max_data_points(120)
     )
 
@@ -159,10 +160,11 @@ def logarithmic(panel: timeseries.Panel, linear_below: float | None = None) -> t
     return panel.scale_distribution(scale)
 
 
-def with_limits(panel: timeseries.Panel, limits: model.ThresholdsConfig) -> timeseries.Panel:
+def with_damage_limits(panel: timeseries.Panel) -> timeseries.Panel:
+    """The scale reaches the alarm limit, so that a sound part's noise looks small."""
     style = options.GraphThresholdsStyleConfig().mode(common.GraphThresholdsStyleMode.DASHED)
-    thresholds = builders.ThresholdsConfig().mode(limits.mode).steps(limits.steps)
-    return panel.thresholds(thresholds).thresholds_style(style)
+    thresholds = builders.ThresholdsConfig().mode(DAMAGE_STEPS.mode).steps(DAMAGE_STEPS.steps)
+    return panel.thresholds(thresholds).thresholds_style(style).min(0).axis_soft_max(4.2)
 
 
 def bars(
@@ -175,6 +177,7 @@ def bars(
         .color_scheme(_colours(model.FieldColorModeId.PALETTE_CLASSIC))
         .show_value(common.VisibilityMode.NEVER)
         .x_tick_label_spacing(100)
+        .axis_soft_min(0)
         .legend(_legend())
         .tooltip(_tooltip())
     )

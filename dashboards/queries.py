@@ -70,7 +70,7 @@ def queries() -> Iterator[Query]:
                     target["rawSql"],
                     target["format"],
                     panel.get("maxDataPoints", 1000),
-                    {None: 1, "1h": 3600, "1d": 86400}[panel.get("interval")],
+                    {None: 1, "1h": 3600}[panel.get("interval")],
                     panel.get("repeat"),
                 )
 

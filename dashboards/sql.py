@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from inspect import cleandoc
 
+from grafana_foundation_sdk.cog.builder import Builder
 from grafana_foundation_sdk.cog.variants import Dataquery
 from grafana_foundation_sdk.models.common import DataSourceRef
 
@@ -23,7 +24,7 @@ RANK = f"array_position(ARRAY{list(STATES)}, state) - 1"
 
 
 @dataclass(frozen=True)
-class Target(Dataquery):
+class Target(Dataquery, Builder[Dataquery]):
     """A PostgreSQL query, and its own builder: the SDK has none for this data source."""
 
     sql: str
@@ -71,6 +72,22 @@ def sensor_history(where: str) -> str:
             ) measured""",
         hourly="mean, min, max FROM display.sensor_hours",
     )
+
+
+def hourly_series(key: str, listed: str, value: str, view: str) -> str:
+    """A series for each `key` in `listed`, a view and its condition, from an hourly `view`.
+
+    Grouping each series by itself spares a sort of all their rows, which takes most of the time.
+    """
+    return f"""
+        SELECT time, {key} AS metric, value
+        FROM (SELECT machine, {key} FROM {listed}) listed,
+        LATERAL (
+            SELECT {STEP} AS time, {value} AS value FROM {view}
+            WHERE machine = listed.machine AND {key} = listed.{key} AND {HOURS}
+            GROUP BY 1
+        ) steps WHERE value IS NOT NULL ORDER BY 1
+    """
 
 
 def age_s(time: str) -> str:

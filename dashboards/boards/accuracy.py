@@ -6,7 +6,7 @@ from dashboards import fields as f
 from dashboards import panels
 from dashboards.board import Board
 from dashboards.links import TO_MACHINE, cell, to_console, to_dashboard
-from dashboards.sql import HOURS, MACHINE, RANK, STEP
+from dashboards.sql import HOURS, MACHINE, RANK, STEP, hourly_series
 
 _CHAIN = MACHINE + " AND chain = ${chain:sqlstring}"
 _NO_CHAIN = "Describe a dimensional chain in the plant file."
@@ -121,14 +121,12 @@ def _heat(board: Board) -> None:
     no_screw = "This needs a screw with a length and a temperature."
     growth = panels.lines(
         "Growth of the screws",
-        f"""
-        SELECT {STEP} AS time, component AS metric, avg(elongation_um) AS value
-        FROM display.heat_hours WHERE {MACHINE} AND {HOURS}
-          AND component IN (
-              SELECT component FROM display.heat WHERE {MACHINE} AND elongation_um IS NOT NULL
-          )
-        GROUP BY 1, 2 ORDER BY 1
-        """,
+        hourly_series(
+            "component",
+            f"display.components WHERE {MACHINE} AND kind = 'ball_screw'",
+            "avg(elongation_um)",
+            "display.heat_hours",
+        ),
         unit="suffix:µm",
         about="Hourly means, over each screw's whole length.",
         empty=no_screw,

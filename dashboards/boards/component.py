@@ -106,7 +106,7 @@ def _course(board: Board) -> None:
     )
     board.line(
         9,
-        panels.with_limits(panels.logarithmic(damage, linear_below=1), f.DAMAGE_STEPS),
+        panels.with_damage_limits(damage),
         panels.logarithmic(forecast, linear_below=10),
     )
     states = panels.states_over_time(

@@ -6,7 +6,7 @@ from dashboards import fields as f
 from dashboards import panels
 from dashboards.board import Board
 from dashboards.links import cell, to_console, to_dashboard
-from dashboards.sql import HOURS, MACHINE, STEP, age_s
+from dashboards.sql import HOURS, MACHINE, STEP, age_s, hourly_series
 
 _SILENT = "closed_at IS NULL AND rule IN ('sensor_silent', 'machine_silent')"
 _LAG = f.AGE | f.graded(f.steps("text", (60, "yellow"), (600, "red")))
@@ -106,16 +106,14 @@ def _machine(board: Board) -> None:
     )
     messages = panels.lines(
         "Messages stored",
-        f"""
-        SELECT {STEP} AS time, sensor AS metric, sum(messages) AS value
-        FROM display.sensor_hours WHERE {MACHINE} AND {HOURS}
-        GROUP BY 1, 2 ORDER BY 1
-        """,
+        hourly_series(
+            "sensor", f"display.sensors WHERE {MACHINE}", "sum(messages)", "display.sensor_hours"
+        ),
         unit="short",
         about="By the time of measurement.",
         empty="Nothing was heard in this time range. Look at the broker with: wearline listen",
     )
-    board.line(10, (sensors, 13), (panels.stacked(messages, "1h"), 11))
+    board.line(10, (sensors, 13), (panels.stacked(messages), 11))
 
 
 def _rejects(board: Board) -> None:
@@ -142,4 +140,4 @@ def _rejects(board: Board) -> None:
         {"Last": f.MINUTE, "Topic": {"custom.minWidth": 240}, "Count": f.COUNT, "Reason": f.PROSE},
         empty=none,
     )
-    board.line(8, (panels.stacked(counts, "1h"), 8), (reasons.inspect(True), 16))
+    board.line(8, (panels.stacked(counts), 8), (reasons.inspect(True), 16))

@@ -5,7 +5,7 @@ from grafana_foundation_sdk.models.dashboard import Dashboard
 from dashboards import fields as f
 from dashboards import panels, tables
 from dashboards.board import Board
-from dashboards.sql import HOURS, MACHINE, RANK, STEP, history, sensor_history
+from dashboards.sql import MACHINE, RANK, STEP, history, hourly_series, sensor_history
 
 
 def build() -> Dashboard:
@@ -77,18 +77,15 @@ def _history(board: Board) -> None:
         empty=unjudged,
     )
     life = panels.lines(
-        "Rated life used",
-        f"""
-        SELECT {STEP} AS time, component AS metric, max(life_used) AS value
-        FROM display.duty_hours
-        WHERE {MACHINE} AND life_used IS NOT NULL AND {HOURS}
-        GROUP BY 1, 2 ORDER BY 1
-        """,
+        "Life used while monitored",
+        hourly_series(
+            "component", f"display.duty WHERE {MACHINE}", "max(life_used)", "display.duty_hours"
+        ),
         unit="percentunit",
-        about="Since monitoring of each part began. A tenth of like parts fail before 100 %.",
+        about="Of the rated life or the wear limit, without any age from before monitoring.",
         empty="This needs a rating, and a position or speed, in the plant file.",
     )
-    damage = panels.with_limits(panels.logarithmic(damage, linear_below=1), f.DAMAGE_STEPS)
+    damage = panels.with_damage_limits(damage)
     board.line(8, damage.span_nulls(True), life.span_nulls(True).min(0))
     board.line(6, tables.maintenance_log(MACHINE))
 

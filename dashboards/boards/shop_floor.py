@@ -50,7 +50,7 @@ def build() -> Dashboard:
         ) a USING (machine)
         WHERE {MACHINES} ORDER BY 3 DESC, 1
         """,
-        {"State": f.STATE | TO_MACHINE},
+        {"State": f.STATE | TO_MACHINE, "Why": {"noValue": ""}},
         about="The worst of each machine's parts and active alerts, and where it is.",
         empty="No machines yet. Describe them in the plant file.",
     )
@@ -85,5 +85,5 @@ def build() -> Dashboard:
         about="The chance of no failure. With parts that have no forecast it is an upper bound.",
         empty="No machines yet.",
     )
-    board.line(8, panels.stacked(opened, "1h"), outlook)
+    board.line(8, panels.stacked(opened), outlook)
     return board.build()

@@ -58,14 +58,14 @@ def _course(board: Board) -> None:
         empty=_NO_DUTY,
     )
     life = panels.lines(
-        "Rated life used",
+        "Life used while monitored",
         f"""
         SELECT {STEP} AS time, max(life_used) AS "Life used", max(peak_load_n) AS "Peak load"
         FROM display.duty_hours WHERE {COMPONENT} AND {HOURS}
         GROUP BY 1 ORDER BY 1
         """,
         {"Life used": f.unit("percentunit"), "Peak load": f.unit("si:N") | f.RIGHT_AXIS},
-        about="Since monitoring of the part began. For a sliding guide, of its wear limit.",
+        about="Of the rated life or the wear limit, without any age from before monitoring.",
         empty=_NO_DUTY,
     )
     heat = panels.lines(
@@ -81,7 +81,7 @@ def _course(board: Board) -> None:
         about="Hourly means. Growth is that of a screw's whole length.",
         empty="No temperature of this part in this time range.",
     )
-    board.line(8, panels.stacked(hours, "1h"), life.min(0), heat)
+    board.line(8, panels.stacked(hours), life.min(0), heat)
 
 
 def _axis(board: Board) -> None:

@@ -96,6 +96,31 @@ def test_a_shop_without_data_or_a_choice_raises_no_error(reader):
     assert [tile["Why"] for tile in tiles] == ["· never heard"] * 2
 
 
+@pytest.mark.parametrize(
+    ("rule", "severity", "tile"),
+    [("machine_silent", "warning", ("· silent", 4)), ("overload", "alarm", ("· lathe", 6))],
+)
+def test_a_tile_shows_an_alert_that_no_part_shows_until_it_is_shelved(
+    make_rig, rule, severity, tile
+):
+    shop = make_rig(PLANT)
+    shop.feed([Reading("lathe", "oil", T0, 20.0)])
+    with shop.transaction() as connection:
+        opening = """
+            INSERT INTO alert (machine_id, fault, subject, rule, severity, peak_severity, summary,
+                evidence, causes, actions, since, opened_at, seen_at, live, false_alarm)
+            SELECT id, %(rule)s, key, %(rule)s, %(severity)s, %(severity)s, '', '', '{}', '{}',
+                   now(), now(), now(), true, false
+            FROM machine WHERE key = 'lathe'
+        """
+        connection.execute(opening, {"rule": rule, "severity": severity})
+        first, _ = run_panel(connection, "shop-floor", "Machines", *WEEK)
+        assert (first["Machine"], first["Why"], first["State"]) == ("lathe", *tile)
+        connection.execute("UPDATE alert SET shelved_until = now() + interval '1 day'")
+        [shelved] = run_panel(connection, "shop-floor", "Machines", *WEEK, machines=["lathe"])
+        assert shelved["Why"] == ""
+
+
 def test_a_note_stays_text_in_an_annotation(shop, reader):
     entry = {"machine": MACHINE, "kind": "repair", "time": START.isoformat(), "duration_h": 2}
     sent = shop.http.post("/api/v1/maintenance", json=entry | {"note": "play <b & rising"})

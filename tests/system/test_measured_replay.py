@@ -5,6 +5,8 @@ from datetime import timedelta
 import psycopg
 from psycopg.rows import dict_row
 
+from dashboards.queries import run_panel
+from dashboards.sql import STATES
 from tests.fixtures.servers import wait_for
 from tests.fixtures.shop import wearline
 
@@ -25,6 +27,28 @@ RUNS = {
     "gearbox": ("gear-teeth/chipped.npz", 100, 50 / 6, "tooth_damage"),
     "bearing": ("ims/bearing1.npz", 984, 80, "outer_race"),
 }
+
+
+def check_the_dashboards(database, key, finding, start, damaged_from, end):
+    def panel(dashboard, title, since=start, until=end):
+        return run_panel(database, dashboard, title, since, until, machine="rig", component=key)
+
+    # An hourly row bears the worst of its hour, so the hour in which damage begins is left out.
+    sound_until = damaged_from - timedelta(hours=1)
+    states = {STATES[row["State"]] for row in panel("component", "States", until=sound_until)}
+    assert states == {"learning", "ok"}
+    damage = [row["Damage index"] for row in panel("component", "Damage index", until=sound_until)]
+    assert max(index for index in damage if index is not None) < 1
+    assert panel("component", "Alerts", until=sound_until) == []
+
+    for since in start, end - timedelta(hours=1):
+        assert STATES[panel("component", "States", since)[-1]["State"]] in ("warning", "alarm")
+        assert panel("component", "Damage index", since)[-1]["Damage index"] >= 1
+    assert panel("component", "Evidence")[0]["Finding"] == finding.replace("_", " ")
+    [alert] = [row for row in panel("shop-floor", "Active alerts") if row["Subject"] == key]
+    assert alert["Severity"] in ("warning", "alarm")
+    [tile] = panel("shop-floor", "Machines")
+    assert STATES[tile["State"]] in ("warning", "alarm")
 
 
 def test_they_stay_quiet_while_sound_and_end_in_an_alert(
@@ -61,3 +85,6 @@ def test_they_stay_quiet_while_sound_and_end_in_an_alert(
             assert alert["severity"] in ("warning", "alarm")
             [shown] = database.execute("SELECT * FROM display.alerts WHERE component = %s", (key,))
             assert shown["opened_at"] > damaged_from
+            times = verdicts[0]["time"], damaged_from, verdicts[-1]["time"]
+            wait_for(lambda: not database.execute("SELECT FROM display.backlog").rowcount)
+            check_the_dashboards(database, key, finding, *times)
