@@ -103,11 +103,15 @@ class Clock:
         local = time.astimezone(self.zone) if isinstance(time, datetime) else time
         return f"{local.day}{_SPACE}{local:%b}{_SPACE}{local.year}"
 
-    def month(self, time: datetime | None) -> str:
+    def ahead(self, time: date | None, exact_days: int = 90) -> str:
         """A forecast date: to the day only while it is near."""
-        if time is None or (time - self.now).days < 90:
-            return self.day(time)
-        return f"{time.astimezone(self.zone):%b}{_SPACE}{time.astimezone(self.zone).year}"
+        local = time.astimezone(self.zone).date() if isinstance(time, datetime) else time
+        if local is None or (local - self.today).days < exact_days:
+            return self.day(local)
+        return f"{local:%b}{_SPACE}{local.year}"
+
+    def planned(self, day: date | None) -> str:
+        return "Today" if day == self.today else self.ahead(day, 366)
 
     def minute(self, time: datetime | None) -> str:
         return f"{self.day(time)}, {time.astimezone(self.zone):%H:%M}" if time else UNKNOWN

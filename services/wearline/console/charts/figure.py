@@ -94,7 +94,8 @@ def curve(
     """A column over time. The line breaks where data is missing, and where the part changes."""
     steps = [after["time"] - before["time"] for before, after in pairwise(rows)]
     longest = _GAP_STEPS * sorted(steps)[len(steps) // 2] if steps else None
-    times, values = [], []
+    times: list[str] = []
+    values: list[float | None] = []
     for index, row in enumerate(rows):
         if index and (
             steps[index - 1] > longest or row.get("part_id") != rows[index - 1].get("part_id")
@@ -116,14 +117,13 @@ def level(label: str, y: float, colour: str, dash: str = "dash") -> Json:
 
 def mark(label: str, x: object, colour: str = MUTED) -> Json:
     """A named line up the chart."""
-    place = {"yref": "paper", "y0": 0, "y1": 1, "x0": x, "x1": x}
+    place = {"yref": "paper", "y0": 0, "y1": 1, "x0": x, "x1": x, "layer": "below"}
     return place | _rule(label, colour, "dot", textposition="end", xanchor="right")
 
 
 def _rule(label: str, colour: str, dash: str, **position: str) -> Json:
     return {
         "type": "line",
-        "layer": "between",
         "line": {"color": colour, "width": 1, "dash": dash},
         "label": {"text": plain(label), "font": {"color": colour, "size": 11}} | position,
     }

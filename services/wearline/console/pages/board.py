@@ -20,7 +20,9 @@ from wearline.store.database import Connection
 router = APIRouter()
 
 _TREND_DAYS = 21
+_WHOLE_TILES = 12
 _WALL_TILES = 6
+_WALL_PINNED = 4
 _WALL_TURN_S = 10
 _LATE_S = 120
 
@@ -42,9 +44,10 @@ def board(visit: Visit, service: CurrentService, wall: str | None = None) -> HTM
     jobs, today = plan.listed(visit.database), visit.clock.today
     return visit.page(
         "board",
-        tiles=tiles,
+        machines=tiles,
+        tiles=tiles[:_WHOLE_TILES],
         troubled=sum(counts[state] for state in FAULTS),
-        trends=_trends(visit.database, tiles),
+        trends=_trends(visit.database, tiles[:_WHOLE_TILES]),
         stops=plan.stops(visit.database, 1),
         orders=[job for job in jobs if job["order_by"] and (job["order_by"] - today).days <= 14],
         **common,
@@ -52,11 +55,12 @@ def board(visit: Visit, service: CurrentService, wall: str | None = None) -> HTM
 
 
 def wall_page(tiles: list[Tile], now: datetime) -> tuple[list[Tile], int, int]:
-    """The wall turns through the machines that need a look. Sound ones only fill the last page."""
-    wanted = sum(tile.state in FAULTS or tile.stale for tile in tiles)
-    pages = max(1, -(-wanted // _WALL_TILES))
+    """The wall turns through the machines with a fault, but its first alarms never leave it."""
+    pinned = [tile for tile in tiles[:_WALL_PINNED] if tile.state == "alarm"]
+    others, room = tiles[len(pinned) :], _WALL_TILES - len(pinned)
+    pages = max(1, -(-sum(tile.state in FAULTS for tile in others) // room))
     index = int(now.timestamp() // _WALL_TURN_S) % pages
-    return tiles[index * _WALL_TILES :][:_WALL_TILES], index + 1, pages
+    return pinned + others[index * room :][:room], index + 1, pages
 
 
 def _trends(connection: Connection, tiles: list[Tile]) -> dict[int, Sparkline | None]:
