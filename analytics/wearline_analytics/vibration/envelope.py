@@ -58,6 +58,12 @@ def _bank(strips: int) -> tuple[NDArray[np.intp], NDArray[np.float32]]:
     return edges, ((edges[:, :1] <= strip) & (strip < edges[:, 1:])).astype(np.float32)
 
 
+@lru_cache(maxsize=16)
+def _signs(width: int) -> NDArray[np.float32]:
+    """Alternating signs for 2 * `width` complex numbers, seen as pairs of floats."""
+    return np.tile(np.float32([1, 1, -1, -1]), width)
+
+
 def _whitened(spectrum: NDArray[np.complex64]) -> NDArray[np.complex64]:
     """The spectrum over its local level, with tones cut down to the tallest noise.
 
@@ -91,9 +97,10 @@ def demodulate(waveform: Prepared, speed_rpm: float | None = None) -> Demodulati
     padded[:, :width] = _whitened(waveform.spectrum[width : strips * width]).reshape(-1, width)
     own = fft.fft(padded, overwrite_x=True)
     # A lag reaches into the next strip. Shifted by half the length, its odd terms change sign.
-    products = own.copy()
-    products[:-1, ::2] += own[1:, ::2]
-    products[:-1, 1::2] -= own[1:, 1::2]
+    products = np.empty_like(own)
+    np.multiply(own[1:].view(np.float32), _signs(width), out=products[:-1].view(np.float32))
+    products[-1] = 0
+    products += own
     products *= np.conjugate(own, out=own)
     by_band = (members @ products.view(np.float32)).view(np.complex64)
     spectra = fft.ifft(by_band, overwrite_x=True)

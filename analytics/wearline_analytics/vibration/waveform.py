@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import fft
 
 from wearline_analytics.errors import InputError
+from wearline_analytics.vibration.fourier import real_spectrum
 
 __all__ = ["Prepared", "hann_spectrum", "prepare"]
 
@@ -58,7 +58,7 @@ def prepare(samples: ArrayLike, sample_rate_hz: float) -> Prepared:
         mean, peak = middle + rest, max(high - middle - rest, middle - low + rest)
         signal -= rest
         signal *= 1 / peak
-    return Prepared(signal, fft.rfft(signal), float(sample_rate_hz), mean, peak)
+    return Prepared(signal, real_spectrum(signal), float(sample_rate_hz), mean, peak)
 
 
 def hann_spectrum(spectrum: NDArray[np.complex64], first: int, stop: int) -> NDArray[np.complex64]:

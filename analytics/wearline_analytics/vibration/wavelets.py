@@ -15,7 +15,7 @@ WAVELET = "db4"
 MAX_LEVELS = 8
 # Fewer coefficients than this give a standard deviation that scatters by over an eighth.
 _MIN_COEFFICIENTS = 32
-_BLOCK = 16
+_BLOCK = 32
 
 Signal = NDArray[np.float32]
 
@@ -30,6 +30,8 @@ def _block_filter(taps: list[float]) -> Signal:
 _LOW = _block_filter(pywt.Wavelet(WAVELET).dec_lo)
 _HIGH = _block_filter(pywt.Wavelet(WAVELET).dec_hi)
 _MARGIN = (len(_LOW) - _BLOCK) // 2
+# Copied as one opaque item each, the overlapping windows take a third of the time.
+_WINDOW = np.dtype((np.void, 4 * len(_LOW)))
 
 
 def level_count(sample_count: int) -> int:
@@ -59,8 +61,9 @@ def _split(signal: Signal) -> tuple[Signal, Signal]:
     wrapped = np.concatenate(
         (signal[-_MARGIN:], signal, signal[: blocks * _BLOCK - size + _MARGIN])
     )
-    windows = np.ndarray((blocks, len(_LOW)), np.float32, wrapped, strides=(4 * _BLOCK, 4)).copy()
-    return (windows @ _LOW).ravel()[: size // 2], (windows @ _HIGH).ravel()[: size // 2]
+    copied = np.ndarray(blocks, _WINDOW, wrapped, strides=4 * _BLOCK).copy()
+    windows = np.ndarray((blocks, len(_LOW)), np.float32, copied)
+    return windows.dot(_LOW).ravel()[: size // 2], windows.dot(_HIGH).ravel()[: size // 2]
 
 
 def detail_levels(signal: Signal) -> list[Signal]:
