@@ -1,6 +1,7 @@
 """What the parts of a running service share, and the shape of a background worker."""
 
 import logging
+import math
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -57,6 +58,8 @@ class Service:
     pool: Pool
     shop: Shop
     workers: dict[str, Worker] = field(default_factory=dict)
+    # When, by the monotonic clock, ingest last found messages piled up at the broker.
+    behind_at_s: float = -math.inf
 
 
 @dataclass(frozen=True, slots=True)

@@ -32,7 +32,7 @@ def assess(
     if not taken:
         return False
     run = Run(connection, shop, machine, taken, urgent)
-    # Both share one list of conditions.
+    # Both share their conditions and their sensors to look at again.
     urgent_run = replace(run, arrivals=[arrival for arrival in taken if not arrival.seen])
     for stage in stages():
         if stage.urgent:
@@ -41,6 +41,9 @@ def assess(
             stage.assess(run)
     if not urgent:
         arrivals.note_assessed(connection, machine.id)
+    elif run.look_again:
+        sensor_ids = [machine.sensor_ids[key] for key in run.look_again]
+        arrivals.keep_urgent(connection, machine.id, sensor_ids)
     return True
 
 

@@ -22,6 +22,8 @@ class Run:
     # Whether only the urgent stages run. They then see no fresh rollups or totals.
     urgent: bool
     conditions: list[Condition] = field(default_factory=list)
+    # Vibration sensors whose newest waveform cannot be judged yet, but should be in a moment.
+    look_again: set[str] = field(default_factory=set)
 
     @cached_property
     def parts(self) -> dict[str, list[parts.Part]]:

@@ -1,6 +1,7 @@
 """One session at the broker, and the path from its messages to the store."""
 
 import threading
+import time
 from collections import Counter
 from collections.abc import Iterable
 
@@ -10,6 +11,10 @@ from wearline.runtime import Service
 from wearline_ingest.message import Message
 from wearline_ingest.mqtt.address import BrokerAddress
 from wearline_ingest.mqtt.subscriber import Subscriber
+
+# While ingest keeps up, a batch holds what arrived in 25 ms.
+_PILE_MESSAGES = 500
+_PILE_BYTES = 2 * 2**20
 
 
 class Tally:
@@ -48,6 +53,8 @@ class Session:
         )
 
     def _store(self, messages: list[Message]) -> None:
+        if len(messages) >= _PILE_MESSAGES or sum(len(m.payload) for m in messages) >= _PILE_BYTES:
+            self._service.behind_at_s = time.monotonic()
         if self._delivery is None or self._delivery.messages is not messages:
             if (shop := self._service.shop) is not self._shop:
                 self._shop, self._decoder = shop, decoder_for(shop.plant, self._decoder)

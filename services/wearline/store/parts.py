@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cache
 from typing import TypedDict, Unpack
 
 from psycopg import sql
@@ -65,6 +66,11 @@ def parts_of_machine(connection: Connection, machine_id: int) -> dict[str, list[
 
 def set_status(connection: Connection, part_id: int, **columns: Unpack[Status]) -> None:
     """Writes the given columns of a part's status, and leaves the others."""
+    connection.execute(_status_upsert(*columns), (part_id, *columns.values()))
+
+
+@cache
+def _status_upsert(*columns: str) -> bytes:
     names = sql.SQL(", ").join(map(sql.Identifier, columns))
     query = sql.SQL(
         """
@@ -76,7 +82,7 @@ def set_status(connection: Connection, part_id: int, **columns: Unpack[Status]) 
         values=sql.SQL(", ").join(sql.Placeholder() * len(columns)),
         new=sql.SQL(", ").join(sql.Identifier("excluded", name) for name in columns),
     )
-    connection.execute(query, (part_id, *columns.values()))
+    return query.as_bytes()
 
 
 def status(connection: Connection, part_id: int) -> Row:

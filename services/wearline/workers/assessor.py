@@ -2,6 +2,9 @@
 
 New vibration is judged at once. Everything else (ledger, heat, chains, forecasts) takes its turn
 and gets a fixed share of the time, so a larger shop lengthens the round, not the load.
+
+While messages pile up at the broker, ingest in the same process comes first: they are safer in the
+database, and are judged more cheaply many at a time.
 """
 
 import logging
@@ -16,7 +19,10 @@ from wearline.store import arrivals
 
 _POLL_S = 0.1
 _MACHINE_REST_S = 0.5
+_URGENT_REST_S = 0.3
 _ROUTINE_SHARE = 0.2
+_SHARE_WHILE_BEHIND = 0.1
+_BEHIND_FOR_S = 0.5
 # A long assessment means a backlog, which should not be left waiting in proportion.
 _LONGEST_PAUSE_S = 0.5
 _RETRY_FAILED_S = 15.0
@@ -55,10 +61,10 @@ class Assessor(Periodic):
         shop = self.service.shop
         if key not in shop.machines or time.monotonic() < self._retry_at.get((key, urgent), 0):
             return False
-        machine = shop.machines[key]
+        machine, started = shop.machines[key], time.monotonic()
         try:
             with self.service.pool.connection() as connection:
-                return assess(connection, shop, machine, urgent=urgent)
+                worked = assess(connection, shop, machine, urgent=urgent)
         except (psycopg.OperationalError, psycopg.errors.ReadOnlySqlTransaction):
             raise
         except Exception as error:
@@ -68,6 +74,16 @@ class Assessor(Periodic):
             with self.service.pool.connection() as connection:
                 arrivals.note_assessed(connection, machine.id, f"{type(error).__name__}: {error}")
             return False
+        if urgent and worked:
+            self._retry_at[key, urgent] = started + _URGENT_REST_S
+        self._give_way(time.monotonic() - started)
+        return worked
+
+    def _give_way(self, worked_s: float) -> None:
+        until = time.monotonic() + worked_s * (1 / _SHARE_WHILE_BEHIND - 1)
+        while time.monotonic() < min(until, self.service.behind_at_s + _BEHIND_FOR_S):
+            if self.stopping.wait(_POLL_S):
+                return
 
 
 WORKER = WorkerKind("assessor", Assessor, Role.ASSESS)
