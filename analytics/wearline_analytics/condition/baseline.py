@@ -56,6 +56,7 @@ class Baseline:
     rows: tuple[Bands, ...] = ()
     centre: Bands = ()
     scatter: Bands = ()
+    unsteady: bool = False
 
     @property
     def ready(self) -> bool:
@@ -81,7 +82,7 @@ class Baseline:
         if learning._unsteady:
             # The process drives this signal, and the next job may ring any band.
             scatter[:] = max(scatter.max(), deviations.std(axis=0).max())
-        return replace(centred, scatter=tuple(scatter.tolist()))
+        return replace(centred, scatter=tuple(scatter.tolist()), unsteady=learning._unsteady)
 
     def needed(self, profile: Profile) -> int:
         """How many rows this baseline takes, by what it has seen so far."""
@@ -93,29 +94,35 @@ class Baseline:
         low, high = np.quantile([row[0] for row in self.rows], (0.1, 0.9))
         return self.regime.source != "temperature" and bool(high - low > math.log(UNSTEADY_RATIO))
 
+    def falls_count(self, profile: Profile) -> bool:
+        """Under a process that drives the signal, a fall is only a lighter job."""
+        return profile.falls_count and not self.unsteady and self.regime.source != "temperature"
+
     def deviation(self, bands: ArrayLike, profile: Profile) -> Vector:
         """Signed distance of each band from the baseline, faint bands damped."""
-        values, centre = np.asarray(bands, float), np.asarray(self.centre)
+        values: Vector = np.asarray(bands, float)
+        centre: Vector = np.asarray(self.centre)
         if self.regime.source != "waveform":
             return values - centre
         floor = self._log_floor(profile)
-        return (np.logaddexp(2 * values, floor) - np.logaddexp(2 * centre, floor)) / 2
+        return np.asarray((np.logaddexp(2 * values, floor) - np.logaddexp(2 * centre, floor)) / 2)
 
     def limit(self, ratio: float) -> Vector:
         """The deviation of each band that counts as a damage index of 1."""
         least = TEMPERATURE_LIMIT_K if self.regime.source == "temperature" else math.log(ratio)
-        return np.hypot(least, SCATTER_FACTOR * np.asarray(self.scatter))
+        return np.asarray(np.hypot(least, SCATTER_FACTOR * np.asarray(self.scatter)))
 
     def value_at(self, deviation: ArrayLike, profile: Profile) -> Vector:
         """What the sensor would read at a deviation, in its own unit: `deviation` undone."""
-        centre, offset = np.asarray(self.centre), np.asarray(deviation, float)
+        centre: Vector = np.asarray(self.centre)
+        offset: Vector = np.asarray(deviation, float)
         if self.regime.source == "temperature":
             return centre + offset
         if self.regime.source == "level":
             return np.exp(centre + offset)
         floor = np.exp(self._log_floor(profile))
         energy = (np.exp(2 * centre) + floor) * np.exp(2 * offset) - floor
-        return np.sqrt(np.maximum(energy, 0))
+        return np.asarray(np.sqrt(np.maximum(energy, 0)))
 
     @cached_property
     def band_names(self) -> tuple[str, ...]:

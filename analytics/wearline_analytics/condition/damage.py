@@ -69,7 +69,7 @@ def measure(
     deviations = np.array([entry.bands for entry in recent])
     numbers = np.array([entry.baseline for entry in recent])
     current = baselines[recent[-1].baseline]
-    both_ways = profile.falls_count and current.regime.source != "temperature"
+    both_ways = current.falls_count(profile)
 
     def scaled(ratio: float) -> np.ndarray:
         limits = {number: baselines[number].limit(ratio) for number in set(numbers.tolist())}

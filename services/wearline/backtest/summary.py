@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from wearline.backtest.run import Line
+from wearline.phrases import rough
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,7 +45,7 @@ def facts(lines: Sequence[Line]) -> dict[str, str]:
         found["Rated life used"] = f"{100 * last.usage.life_used:.3g} %"
     found["Remaining life"] = last.forecast.reason
     if last.forecast.remaining_h is not None:
-        p10, p50, p90 = map(_hours, last.forecast.remaining_h)
+        p10, p50, p90 = (f"{rough(hours)} h" for hours in last.forecast.remaining_h)
         found["Remaining life"] = f"{p50} (p10 {p10}, p90 {p90}): {last.forecast.reason}"
     return found
 

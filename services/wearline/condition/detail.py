@@ -51,6 +51,6 @@ def _described(baseline: Baseline, profile: Profile) -> dict[str, object]:
         limit = baseline.limit(profile.lasting_ratio)
         described["centre"] = baseline.value_at(0 * limit, profile).tolist()
         described["upper"] = baseline.value_at(limit, profile).tolist()
-        if profile.falls_count and regime.source != "temperature":
+        if baseline.falls_count(profile):
             described["lower"] = baseline.value_at(-limit, profile).tolist()
     return described

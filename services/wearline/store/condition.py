@@ -81,6 +81,9 @@ def forget_after(connection: Connection, part_id: int, kept: Checkpoint | None) 
     query = """
         WITH checkpoints AS (
             DELETE FROM checkpoint WHERE part_id = %(part)s AND serial > %(serial)s
+        ), courses AS (
+            DELETE FROM past_course WHERE part_id = %(part)s
+              AND time > coalesce(%(time)s::timestamptz, '-infinity')
         ), hours AS (
             DELETE FROM verdict_hour WHERE part_id = %(part)s
               AND time > coalesce(%(time)s::timestamptz, '-infinity')

@@ -6,7 +6,7 @@ from datetime import timedelta
 
 import numpy as np
 
-from wearline.store.database import Connection, to_datetime, to_seconds, value
+from wearline.store.database import Connection, to_datetime, to_seconds
 from wearline.store.measurements import Series
 
 # Controllers send a state or a speed only when it changes, so the last value holds this long.
@@ -113,16 +113,17 @@ def first_of_each_slot(
     ]
 
 
-def first_snapshot_reaching_s(
+def first_reaching_s(
     connection: Connection, sensor_ids: Sequence[int], time_s: float
-) -> float | None:
-    """The start of the earliest snapshot that was still being taken at a time."""
+) -> dict[int, float]:
+    """For each sensor that measured at or after a time, from when its measurements reach it."""
     query = """
-        SELECT min(time) FROM snapshot
-        WHERE sensor_id = ANY (%(sensors)s) AND time BETWEEN %(earliest)s AND %(at)s
-          AND duration_s >= extract(epoch FROM %(at)s - time)
+        SELECT s.id, least(
+            (SELECT min(time) FROM snapshot WHERE sensor_id = s.id AND time >= %(earliest)s
+               AND duration_s >= extract(epoch FROM %(at)s - time)),
+            (SELECT %(at)s FROM sensor_total WHERE sensor_id = s.id AND last_time >= %(at)s)
+        ) FROM unnest(%(sensors)s::int[]) AS s (id)
     """
     at = to_datetime(time_s)
     given = {"sensors": list(sensor_ids), "at": at, "earliest": at - _LONGEST_SNAPSHOT}
-    found = value(connection, query, given)
-    return None if found is None else float(found.timestamp())
+    return {sensor: to_seconds(time) for sensor, time in connection.execute(query, given) if time}

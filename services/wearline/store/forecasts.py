@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import msgspec
 
-from wearline.store.database import Connection, Row, rows, to_datetime, value
+from wearline.store.database import Connection, Row, rows, to_datetime, to_seconds, value
 from wearline_analytics.condition.course import Course
 from wearline_analytics.life.forecast import Forecast
 
@@ -46,6 +46,35 @@ def unpack_course(packed: bytes | None) -> Course:
     except msgspec.DecodeError:
         # Written by another release; the part's next assessment writes it anew.
         return Course()
+
+
+def queue_past_courses(
+    connection: Connection, part_id: int, courses: Sequence[tuple[float, Course]]
+) -> None:
+    query = """
+        INSERT INTO past_course (part_id, time, course)
+        SELECT %s, * FROM unnest(%s::timestamptz[], %s::bytea[])
+        ON CONFLICT (part_id, time) DO UPDATE SET course = excluded.course
+    """
+    times = [to_datetime(time_s) for time_s, _ in courses]
+    packed = [msgspec.msgpack.encode(course) for _, course in courses]
+    connection.execute(query, (part_id, times, packed))
+
+
+def has_past_courses(connection: Connection, part_id: int) -> bool:
+    query = "SELECT EXISTS (SELECT FROM past_course WHERE part_id = %s)"
+    return bool(value(connection, query, (part_id,)))
+
+
+def take_past_courses(
+    connection: Connection, part_id: int, until_s: float | None
+) -> list[tuple[float, Course]]:
+    query = """
+        DELETE FROM past_course WHERE part_id = %s AND time <= coalesce(%s::timestamptz, 'infinity')
+        RETURNING time, course
+    """
+    found = connection.execute(query, (part_id, to_datetime(until_s)))
+    return [(to_seconds(time), unpack_course(packed)) for time, packed in found]
 
 
 def note_forecast(connection: Connection, part_id: int, time_s: float, made: Forecast) -> None:

@@ -268,6 +268,13 @@ def test_a_short_catalogue_life_gives_dates_and_an_alert(rig):
     assert rig.get(f"{SPINDLE}/forecasts")["items"][0]["basis"] == "catalogue"
 
 
+def test_imported_history_gets_its_past_forecasts(rig):
+    rig.feed(waves([1] * 80, speed_rpm=3000, load=1000))
+    *_, first = past = rig.get(f"{SPINDLE}/forecasts")["items"]
+    assert [row["time"][11:16] for row in past] == ["21:00", "17:00", "11:00"]
+    assert first["p10_h"] == pytest.approx(355.6 - 23 / 6, rel=0.002)
+
+
 def test_a_part_without_a_sensor_of_its_own_says_that_only_its_duty_is_followed(rig):
     rig.feed(Reading("m", "rpm", T0 + i, 1000.0) for i in range(5))
     status = rig.get("/machines/m/components/idler")

@@ -7,6 +7,7 @@ from wearline.assessor.run import Run, Stage
 from wearline.condition.detail import store_detail
 from wearline.condition.evidence import MARGIN_S, context_sensors, judged_sensors
 from wearline.condition.follow import Progress, follow
+from wearline.condition.past_forecasts import note_past_courses
 from wearline.store import arrivals, context, measurements
 from wearline.store.condition import drop_verdicts_before
 from wearline.store.database import to_datetime
@@ -35,6 +36,7 @@ def _assess(run: Run) -> None:
                 arrivals.ask_for_assessment(run.connection, run.machine.id, part.component_id)
             if part.removed_s is None and judged_sensors(component):
                 run.report(*_conditions(run, key, progress))
+                note_past_courses(run.connection, part, progress)
             # Half-way through a long history, the verdict is not the present one.
             if progress.caught_up and (progress.changed or run.asked):
                 _publish(run, key, part, progress.memory)
@@ -51,10 +53,10 @@ def _changed_since_s(run: Run, key: str) -> float | None:
     component = run.machine.config.components[key]
     starts_s = [first_s for first_s, _ in run.new_spans(judged_sensors(component))[:1]]
     if spans := run.new_spans(context_sensors(run.machine, component).values()):
+        # Position and state stream in all the time, and mostly bear on no measurement so far.
+        sensor_ids = [run.machine.sensor_ids[sensor] for sensor in judged_sensors(component)]
         first_s = spans[0][0] - MARGIN_S
-        sensor_ids = [run.machine.sensor_ids[sensor] for sensor in component.vibration]
-        reaching_s = context.first_snapshot_reaching_s(run.connection, sensor_ids, first_s)
-        starts_s.append(first_s if reaching_s is None else reaching_s)
+        starts_s += context.first_reaching_s(run.connection, sensor_ids, first_s).values()
     if (revised_s := run.revised_since_s(key)) is not None:
         starts_s.append(revised_s)
     return min(starts_s, default=None)

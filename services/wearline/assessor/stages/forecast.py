@@ -8,7 +8,9 @@ from wearline.assessor.run import Run, Stage
 from wearline.condition.evidence import judged_sensors
 from wearline.condition.kinds import has_rolling_contact
 from wearline.condition.like_parts import population_of
+from wearline.condition.past_forecasts import forecast_the_past
 from wearline.condition.usage import usage_of
+from wearline.phrases import rough
 from wearline.plant import Component
 from wearline.plant.kinds import SlidingGuide
 from wearline.store import duty, forecasts, parts
@@ -49,11 +51,12 @@ def _forecast(run: Run, key: str, component: Component) -> None:
     age_h = status["operating_h"] or part.prior_operating_h + course.running_h
     usage = usage_of(age_h, status["life_used"], course, partial(duty.pace_per_h, connection, part))
     like = population_of(connection, run.shop, key, component, part)
+    forecast_the_past(connection, part, usage, like, has_rolling_contact(component))
     made = forecast(usage, course, like, has_rolling_contact(component))
-    now_s, h_per_day, reason = run.now_s, status["operating_h_per_day"], made.reason
-    if h_per_day is None:
-        h_per_day = 24.0
-        reason += "; daily use is unknown, so dates assume no rest" if made.remaining_h else ""
+    now_s, daily_h, reason = run.now_s, status["operating_h_per_day"], made.reason
+    h_per_day = 24.0 if daily_h is None else float(daily_h)
+    if daily_h is None and made.remaining_h:
+        reason += "; daily use is unknown, so dates assume no rest"
 
     def date(hours: float | None) -> datetime | None:
         if hours is None or now_s is None or hours >= _HORIZON_DAYS * h_per_day:
@@ -91,7 +94,7 @@ def _condition(run: Run, key: str, now_s: float, made: Forecast, h_per_day: floa
     ]
     severity: Severity | None = max((each[0] for each in graded), key=rank)
     sustains: Severity | None = max((each[1] for each in graded), key=rank)
-    low, likely, high = (f"{h:,.0f}" if h >= 10 else f"{h:.2g}" for h in made.remaining_h)
+    low, likely, high = map(rough, made.remaining_h)
     evidence = f"{low} to {high} operating hours left, median {likely}: {made.reason}"
     return Condition(
         "remaining_life", key, now_s, severity, "short remaining life", evidence, sustains
