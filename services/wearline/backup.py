@@ -87,7 +87,7 @@ def _write(connection: Connection, archive: zipfile.ZipFile, progress: Progress)
             progress(name)
             rows = 0
             entry = archive.open(f"tables/{name}.tsv", "w", force_zip64=True)
-            with io.BufferedWriter(entry, _BLOCK_BYTES) as buffered:  # type: ignore[type-var]
+            with io.BufferedWriter(entry, _BLOCK_BYTES) as buffered:
                 for line in tables.read(connection, name, columns):
                     buffered.write(line)
                     rows += 1

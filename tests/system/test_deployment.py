@@ -30,7 +30,7 @@ from tests.fixtures.servers import (
     wait_for,
 )
 from tests.fixtures.shop import wearline
-from tests.fixtures.stream import publish
+from tests.fixtures.wire import publish
 from wearline.cli import build_app
 from wearline.embedded.ports import LOOPBACK, accepts_connections, free_port
 from wearline.embedded.postgres import bundled_programs

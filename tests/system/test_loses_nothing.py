@@ -17,12 +17,12 @@ from tests.fixtures.stream import (
     expected,
     feed,
     metric,
-    publish,
     query,
     results,
     stored_count,
     wait_until_assessed,
 )
+from tests.fixtures.wire import publish
 from wearline.embedded.postgres import stored_url
 from wearline.embedded.process import is_alive
 from wearline.store.database import connect

@@ -11,10 +11,10 @@ from tests.fixtures.stream import (
     expected,
     metric,
     numbered_stream,
-    publish,
     query,
     results,
 )
+from tests.fixtures.wire import publish
 from wearline.store.database import connect
 
 MACHINES = ("mill1", "mill2", "mill3")

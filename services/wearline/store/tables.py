@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from psycopg import sql
+from psycopg.abc import Buffer
 
 from wearline.store.database import Connection, value
 from wearline.store.locks import Lock, share
@@ -50,12 +51,12 @@ def one_moment(connection: Connection) -> Iterator[None]:
         yield
 
 
-def read(connection: Connection, table: str, names: Sequence[str]) -> Iterator[memoryview]:
+def read(connection: Connection, table: str, names: Sequence[str]) -> Iterator[Buffer]:
     """A table's rows, one line each."""
     # COPY of a hypertable itself gives no rows: they lie in its chunks.
     query = sql.SQL("COPY (SELECT {} FROM {}) TO STDOUT")
     with connection.cursor().copy(query.format(_names(names), sql.Identifier(table))) as copy:
-        yield from map(memoryview, copy)
+        yield from copy
 
 
 def counters(connection: Connection) -> dict[str, int]:

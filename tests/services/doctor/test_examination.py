@@ -6,7 +6,7 @@ import pytest
 
 from tests.fixtures.servers import Mosquitto, running, wait_for
 from tests.fixtures.shop import wearline
-from tests.fixtures.stream import publish
+from tests.fixtures.wire import publish
 from wearline.doctor import broker, host
 from wearline.doctor.examination import examine
 from wearline.embedded.ports import free_port
