@@ -1,5 +1,6 @@
 """The whole service in one process: servers, store, workers and HTTP, until it is told to stop."""
 
+import gc
 import signal
 import threading
 from collections.abc import Iterator
@@ -95,7 +96,11 @@ def serving(plant: Plant, options: Options) -> Iterator[Running]:
         )
         service = stack.enter_context(open_service(plant, servers.database_url, settings))
         stack.enter_context(running_workers(service))
-        yield Running(service, stop, stack.enter_context(running_http(service)))
+        http = stack.enter_context(running_http(service))
+        # A full collection would walk all that the imports made, and stop ingest for 100 ms.
+        gc.freeze()
+        gc.set_threshold(50_000, 20, 20)
+        yield Running(service, stop, http)
 
 
 @contextmanager

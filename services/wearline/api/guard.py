@@ -2,16 +2,17 @@
 
 from urllib.parse import quote
 
-from fastapi import HTTPException, Request, Response
+from fastapi import Request, Response
 from fastapi.responses import RedirectResponse
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import MutableHeaders
+from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from wearline.access import accounts
 from wearline.access.rights import Identity, Right, needed_right
 from wearline.api.audit import Change
-from wearline.api.errors import EXPECTED, refusal
+from wearline.api.errors import EXPECTED, explain, refusal
 from wearline.api.origin import check_host, check_origin, is_local
 from wearline.runtime import Service
 
@@ -137,4 +138,10 @@ def _refusal(request: Request, error: Exception) -> Response:
     if needs_login and wants_page and request.method == "GET":
         back = quote(path) + (f"?{query}" if query else "")
         return RedirectResponse(f"/login?next={quote(back, safe='')}", 303)
+    if wants_page and (status := explain(error))[0] in (403, 503):
+        # The console's error page tries again by itself, which a wall screen needs.
+        page: Response = request.app.exception_handlers[HTTPException](
+            request, HTTPException(*status)
+        )
+        return page
     return refusal(request, error)

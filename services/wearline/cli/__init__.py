@@ -3,6 +3,7 @@
 Those modules import what is slow to load inside the command, so that `--help` stays quick.
 """
 
+import io
 import os
 import sys
 from typing import Annotated
@@ -48,6 +49,10 @@ def build_app() -> typer.Typer:
 def main() -> None:
     # Wearline's arrays are small: a pool of BLAS threads only burns the other cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        # A name or a unit that the terminal cannot show must not end the command.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     try:
         build_app()(prog_name="wearline")
     except InputError as error:

@@ -1,6 +1,7 @@
 """Connections, and the two forms of time that cross them."""
 
 from datetime import UTC, datetime, timedelta
+from time import monotonic
 from typing import Any, overload
 
 import psycopg
@@ -63,6 +64,21 @@ def connect(url: str) -> Connection:
     return connection
 
 
+class _Pool(Pool):
+    """Replaces read-only connections: one stays so after the database takes writes again."""
+
+    _shed_at = 0.0
+
+    def putconn(self, conn: Connection) -> None:
+        settings = ("default_transaction_read_only", "in_hot_standby")
+        read_only = not conn.closed and "on" in map(conn.info.parameter_status, settings)
+        # Not every time, or reading from such a database would cost a login a query.
+        if read_only and monotonic() - self._shed_at > 0.2:
+            self._shed_at = monotonic()
+            conn.close()
+        super().putconn(conn)
+
+
 def open_pool(url: str, most: int = 16) -> Pool:
     """A pool whose `connection()` block is one transaction. It outlives a restart of the server."""
 
@@ -74,7 +90,7 @@ def open_pool(url: str, most: int = 16) -> Pool:
             pool.check()
             raise
 
-    pool: Pool = ConnectionPool(
+    pool: Pool = _Pool(
         kwargs=_settings(url),
         min_size=2,
         max_size=most,

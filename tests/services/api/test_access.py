@@ -216,3 +216,12 @@ def test_serve_says_which_port_is_taken(plant_file, tmp_path):
 
     assert done.returncode == 1
     assert done.stderr.startswith(f"Port {port} on 127.0.0.1 is already in use.")
+
+
+def test_a_person_who_is_refused_gets_a_page(exposed):
+    viewer = bearer(log_in(exposed, "admin"), "viewer")
+
+    response = exposed.http.get("/access", headers=viewer | {"Accept": "text/html"})
+
+    assert (response.status_code, response.headers["content-type"][:9]) == (403, "text/html")
+    assert "This needs the admin role" in response.text

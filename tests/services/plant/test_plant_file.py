@@ -131,3 +131,11 @@ def test_check_lists_the_topics_or_fails_without_a_traceback(plant_file, tmp_pat
     assert "x_force: force in N, on wearline/mill1/x_force" in good.stdout
     assert missing.returncode == 1
     assert missing.stderr == f"{tmp_path}/none.toml: cannot be read: No such file or directory.\n"
+
+
+def test_a_name_that_the_terminal_cannot_show_is_escaped(plant_file, tmp_path):
+    (tmp_path / "plant.toml").write_text(plant_file.read_text().replace("Vertical", "Fräs"))
+
+    done = wearline("check", tmp_path / "plant.toml", env={"PYTHONIOENCODING": "ascii"})
+
+    assert "mill1: Fr\\xe4s machining centre" in done.stdout
