@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Literal, Protocol
 
 import numpy as np
+import scipy  # Loads its parts at first use, so that reading a plant file stays quick.
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import ndtr, ndtri
 
 from wearline_analytics.accuracy.search import HORIZON_H, first_crossing_h, peak
 from wearline_analytics.errors import InputError
@@ -41,7 +41,7 @@ def quantile_for_risk(risk: float) -> float:
     >>> round(quantile_for_risk(0.00135), 3)
     3.0
     """
-    return float(-ndtri(risk))
+    return float(-scipy.special.ndtri(risk))
 
 
 class Course(Protocol):
@@ -180,8 +180,8 @@ class Chain:
         if sigma_mm == 0:
             return float(self.excess_mm(time_h) > _ROUNDING_MM)
         return float(
-            ndtr((self.limits.min_mm - mean_mm) / sigma_mm)
-            + ndtr((mean_mm - self.limits.max_mm) / sigma_mm)
+            scipy.special.ndtr((self.limits.min_mm - mean_mm) / sigma_mm)
+            + scipy.special.ndtr((mean_mm - self.limits.max_mm) / sigma_mm)
         )
 
     def accuracy_life_h(self, horizon_h: float = HORIZON_H) -> float | None:

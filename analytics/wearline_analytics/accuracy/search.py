@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 import numpy as np
+import scipy  # Loads its parts at first use, so that reading a plant file stays quick.
 from numpy.typing import NDArray
-from scipy.optimize import brentq, minimize_scalar
 
 __all__ = ["HORIZON_H", "first_crossing_h", "peak"]
 
@@ -40,7 +40,7 @@ def first_crossing_h(excess: Callable[[Array], Array], until_h: float = HORIZON_
     if above[0] == 0:
         return 0.0
     inside_h, outside_h = times_h[above[0] - 1 : above[0] + 1]
-    return float(brentq(lambda t: _at(excess, t), inside_h, outside_h, rtol=1e-9))
+    return float(scipy.optimize.brentq(lambda t: _at(excess, t), inside_h, outside_h, rtol=1e-9))
 
 
 def _sampled(course: Callable[[Array], Array], until_h: float) -> tuple[Array, Array]:
@@ -51,7 +51,9 @@ def _sampled(course: Callable[[Array], Array], until_h: float) -> tuple[Array, A
     summits = (inner > values[:-2] + 1e-12 * np.abs(inner)) & (inner > values[2:])
     for index in np.flatnonzero(summits).tolist():
         bounds_h = until_h * _SHARES[[index, index + 2]]
-        summit = minimize_scalar(lambda t: -_at(course, t), bounds=bounds_h, method="bounded")
+        summit = scipy.optimize.minimize_scalar(
+            lambda t: -_at(course, t), bounds=bounds_h, method="bounded"
+        )
         times_h, values = np.append(times_h, summit.x), np.append(values, -summit.fun)
     order = np.argsort(times_h)
     return times_h[order], values[order]
