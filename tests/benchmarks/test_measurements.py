@@ -1,0 +1,61 @@
+"""Each measurement at its smallest. They check their own counts and values. None is timed."""
+
+from dataclasses import asdict
+from datetime import timedelta
+
+import pytest
+
+from benchmarks import history, indicators, plain, ratios, shop, workload, year
+from benchmarks.processes import BenchmarkError
+from benchmarks.servers import running_servers
+from wearline_analytics.vibration.indicators import indicators as our_indicators
+
+
+@pytest.fixture
+def embedded():
+    with running_servers(embedded=True) as servers:
+        yield servers
+
+
+@pytest.fixture
+def installed():
+    with running_servers(embedded=False) as servers:
+        yield servers
+
+
+def test_the_ratios_come_from_equal_rows(embedded):
+    sizes = ratios.Sizes(rounds=1, machines=1, learning=1, binary=1, json=1, readings_s=5)
+    figures = ratios.measure(embedded, sizes)
+    readings = {name: each["per_s"] for name, each in figures["readings"].items()}
+    assert figures["readings_vs_plain"] == readings["ours"] / readings["plain"]
+    assert figures["readings_vs_bare_subscriber"] == readings["ours"] / readings["bare"]
+    assert min(figures["indicators_vs_plain"], figures["waveforms_vs_plain"]) > 0
+    assert 0 < figures["largest_stored_difference"] < 1e-3
+    assert embedded.describe()["broker"].startswith("NATS")
+
+
+@pytest.mark.parametrize("factor", [1.002, float("nan")])
+def test_one_indicator_that_is_off_voids_the_run(factor):
+    samples = workload.vibration(indicators.SAMPLES, seed=0)
+    theirs = plain.indicators(samples, 25_600)
+    theirs["level_kurtosis"][-1] *= factor
+    with pytest.raises(BenchmarkError, match="level_kurtosis"):
+        indicators.difference(asdict(our_indicators(samples, 25_600)), theirs)
+
+
+def test_the_shop_hears_the_alert_of_its_damaged_part(installed):
+    figures = shop.measure(installed, machine_count=1, cycles=1)
+    assert figures["publish_to_alert_s"]["alerts"] == 1
+    # 144 waveforms a day are kept, each of 25,600 four-byte samples.
+    assert figures["disk_mb_a_day"]["waveform"] == pytest.approx(14.7, rel=0.1)
+
+
+def test_every_page_and_query_answers_on_repeated_rows(embedded):
+    figures = year.measure(embedded, machines=1, days=2, detail=timedelta(minutes=20))
+    # Of 16 sensors, 6 of them for vibration, three tables for each of 6 parts, and a chain.
+    assert figures["hourly_rows"]["count"] == pytest.approx(41 * 49, rel=0.05)
+    assert figures["dashboards"]["requests"] > 100
+
+
+def test_the_history_has_the_length_asked_for(embedded):
+    assert history.measure(embedded, days=1, cycles=2)["day_1"]["snapshots"] == 6 * (24 + 2)
