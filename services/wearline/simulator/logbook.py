@@ -23,6 +23,7 @@ _FITTED = {
     ("mill1", "x_guide"): ("G-2141", 9500),
     ("mill1", "spindle"): ("B-2310", 4200),
     ("lathe1", "gearbox"): ("K-2412", 5600),
+    ("lathe1", "z_ways"): ("W-1908", 4100),
     ("mill2", "gearbox"): ("K-2412", 5200),
     ("mill2", "y_guide"): ("G-2141", 12_000),
     ("mill2", "y_screw"): ("S-2133", 12_000),
