@@ -34,6 +34,8 @@ class Page:
 
     moments: list[tuple[float, list[Observation]]]
     next_s: float | None
+    # The newest waveform is held back until its position has arrived.
+    waiting: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,17 +91,19 @@ def read_page(
     }
     waits_from_s = taken[-1].time_s - _PATIENCE_S if next_s is None and to_s is None else np.inf
     observed: list[tuple[float, Observation | None]] = []
+    waiting = False
     for index, each in enumerate(taken):
         near = {role: found[index] for role, found in beside.items()}
         if each.time_s > waits_from_s and _position_lags(each, near.get("position")):
             observed = [pair for pair in observed if pair[0] < each.time_s]
+            waiting = True
             break
         observed.append((each.time_s, _observation(component, each, near)))
     moments = [
         (time_s, [seen for _, seen in group if seen])
         for time_s, group in groupby(observed, key=lambda pair: pair[0])
     ]
-    return Page(moments, next_s)
+    return Page(moments, next_s, waiting)
 
 
 def _measurements(

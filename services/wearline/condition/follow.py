@@ -29,6 +29,7 @@ class Progress:
     verdicts: list[tuple[float, Memory, Verdict]]
     changed: bool
     caught_up: bool
+    waiting: bool
 
 
 def follow(
@@ -68,7 +69,7 @@ def follow(
         condition.roll_up_verdicts(connection, part.id, began_s)
     if restarts_s and part.removed_s is None and restarts_s[-1] > (memory.time_s or 0):
         memory, changed = relearning(memory), True
-    return Progress(memory, verdicts, changed, caught_up=from_s is None)
+    return Progress(memory, verdicts, changed, caught_up=from_s is None, waiting=page.waiting)
 
 
 def _start(

@@ -7,8 +7,10 @@ import pytest
 
 from tests.fixtures.noise import RATE_HZ, noise
 from tests.fixtures.shop import T0
+from wearline.assessor.machine import assess
 from wearline.backtest.run import backtest
 from wearline.condition import evidence, follow
+from wearline.store import context
 from wearline.store.database import to_datetime
 from wearline_ingest.files.recording import Recording, read_recording
 from wearline_ingest.records import Reading, Waveform
@@ -275,6 +277,19 @@ def test_imported_history_gets_its_past_forecasts(rig):
     assert first["p10_h"] == pytest.approx(355.6 - 23 / 6, rel=0.002)
 
 
+def test_a_forecast_is_never_filed_before_its_evidence(rig):
+    rig.record(waves([1] * 30, speed_rpm=3000, load=1000))
+    rig.record(waves([6] * 30, 30, speed_rpm=3000, load=1000))
+    # As if the second batch were committed after the assessor had taken its arrivals.
+    damaged_at = to_datetime(T0 + 600 * 30)
+    with rig.transaction() as connection:
+        connection.execute("DELETE FROM arrival WHERE first_time >= %s", (damaged_at,))
+    rig.assess()
+    assert rig.get(SPINDLE)["state"] == "alarm"
+    early = rig.rows("SELECT basis FROM display.forecasts WHERE time < %s", (damaged_at,))
+    assert {row["basis"] for row in early} == {"catalogue"}
+
+
 def test_a_part_without_a_sensor_of_its_own_says_that_only_its_duty_is_followed(rig):
     rig.feed(Reading("m", "rpm", T0 + i, 1000.0) for i in range(5))
     status = rig.get("/machines/m/components/idler")
@@ -342,6 +357,28 @@ def test_a_spall_is_placed_though_the_position_arrives_after_the_vibration(rig):
     )
     [baseline] = rig.get("/machines/m/components/screw/baselines")["items"]
     assert baseline["speed"] == pytest.approx(300)
+
+
+def test_a_waveform_ahead_of_its_position_is_judged_by_the_next_urgent_run(rig):
+    def urgent_run():
+        with rig.transaction() as connection:
+            assess(connection, rig.shop, rig.shop.machine("m"), urgent=True)
+        return len(rig.rows("SELECT FROM verdict"))
+
+    rig.record([Waveform("m", "nut", T0, RATE_HZ, noise(0, count=8000))])
+    rig.record([Reading("m", "x", T0 + second, 300 * second) for second in (-0.7, 0.3)])
+    assert urgent_run() == 0
+    rig.record([Reading("m", "x", T0 + 1.3, 390)])
+    assert urgent_run() == 1
+
+
+def test_a_state_that_was_sent_days_ago_still_counts(make_rig):
+    rig = make_rig('[machines.m.sensors]\nstate = { quantity = "state" }')
+    rig.record([Reading("m", "state", T0 - 3 * 86400, 2), Reading("m", "state", T0 + 50, 1)])
+    with rig.transaction() as connection:
+        sensor_id = rig.shop.machine("m").sensor_id("state")
+        found = context.around(connection, sensor_id, [(T0, T0 + 1), (T0 + 60, T0 + 61)])
+    assert [each.values.tolist() for each in found] == [[2], [1]]
 
 
 def test_raw_waveforms_are_kept_for_the_baseline_and_around_a_change(rig):

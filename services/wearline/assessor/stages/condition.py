@@ -32,6 +32,8 @@ def _assess(run: Run) -> None:
             progress = follow(run.connection, run.machine, key, part, since_s)
             if progress.verdicts:
                 _thin(run, part, progress)
+            if progress.waiting:
+                run.look_again.update(component.vibration)
             if not progress.caught_up:
                 arrivals.ask_for_assessment(run.connection, run.machine.id, part.component_id)
             if part.removed_s is None and judged_sensors(component):
