@@ -7,7 +7,7 @@ from datetime import timedelta
 import numpy as np
 
 from wearline.store.database import Connection, to_datetime, to_seconds
-from wearline.store.measurements import Series
+from wearline.store.measurements import Series, near_s
 
 # Controllers send a state or a speed only when it changes, so the last value holds this long.
 _HELD = timedelta(days=7)
@@ -18,6 +18,19 @@ def around(
     connection: Connection, sensor_id: int, spans_s: Sequence[tuple[float, float]]
 ) -> list[Series]:
     """For each span, a sensor's samples within it, led by the last one before it."""
+    earliest_s = min(start_s for start_s, _ in spans_s)
+    found = _around(connection, sensor_id, spans_s, near_s(earliest_s))
+    # The margin keeps a sample that rounding has moved from passing for the one before.
+    if all(
+        len(each) and each.time_s[0] < a - 1e-5 for each, (a, _) in zip(found, spans_s, strict=True)
+    ):
+        return found
+    return _around(connection, sensor_id, spans_s, earliest_s - _HELD.total_seconds())
+
+
+def _around(
+    connection: Connection, sensor_id: int, spans_s: Sequence[tuple[float, float]], from_s: float
+) -> list[Series]:
     query = """
         SELECT w.n, x.* FROM unnest(%(from)s::timestamptz[], %(to)s::timestamptz[])
             WITH ORDINALITY AS w (a, b, n), LATERAL (
@@ -49,7 +62,7 @@ def around(
     """
     starts, ends = ([to_datetime(span[end]) for span in spans_s] for end in (0, 1))
     given = {"sensor": sensor_id, "from": starts, "to": ends, "held": _HELD}
-    given |= {"first": min(starts) - _HELD, "last": max(ends)}
+    given |= {"first": to_datetime(from_s), "last": max(ends)}
     times: dict[int, list[float]] = defaultdict(list)
     values: dict[int, list[float]] = defaultdict(list)
     for number, time, reading, rate_hz, skipped, packed in connection.cursor(binary=True).execute(

@@ -104,10 +104,10 @@ def pace_per_h(connection: Connection, part: Part, operating_h: float) -> float 
             ORDER BY time DESC LIMIT 1
         ) now LEFT JOIN LATERAL (
             SELECT total_operating_h, total_life_used FROM duty
-            WHERE component_id = %(component)s AND time BETWEEN %(from)s AND %(to)s
-              AND part_id = %(part)s AND total_operating_h < now.total_operating_h
+            WHERE part_id = %(part)s AND time BETWEEN %(from)s AND %(to)s
+              AND total_operating_h < now.total_operating_h
               AND total_operating_h <= now.total_operating_h - %(hours)s
-            ORDER BY time DESC LIMIT 1
+            ORDER BY total_operating_h DESC, time DESC LIMIT 1
         ) before ON true
     """
     given = {

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from wearline.store.database import Connection, to_datetime, to_seconds
-from wearline.store.measurements import series
+from wearline.store.measurements import near_s, series
 from wearline_analytics.life.traces import CONTEXT_SAMPLES, Trace
 
 # Reading this much more usually brings the context along, and saves a query.
@@ -29,27 +29,35 @@ def trace(connection: Connection, sensor_id: int, from_s: float, to_s: float) ->
     found = series(connection, sensor_id, from_s - _SPARE_S, to_s)
     if np.searchsorted(found.time_s, from_s) >= CONTEXT_SAMPLES:
         return Trace(found.time_s, found.values)
-    earlier = sorted(_last_before(connection, sensor_id, from_s - _SPARE_S).items())
+    for since_s in (near_s(from_s), 0.0):
+        earlier = sorted(_last_before(connection, sensor_id, from_s - _SPARE_S, since_s).items())
+        if len(earlier) >= CONTEXT_SAMPLES:
+            break
     time_s, values = np.array(earlier[-CONTEXT_SAMPLES:], dtype=float).reshape(-1, 2).T
     return Trace(np.append(time_s, found.time_s), np.append(values, found.values))
 
 
-def _last_before(connection: Connection, sensor_id: int, time_s: float) -> dict[float, float]:
+def _last_before(
+    connection: Connection, sensor_id: int, time_s: float, since_s: float
+) -> dict[float, float]:
     query = """
         (SELECT time, value, NULL::float8, NULL::int, NULL::bytea FROM reading
-         WHERE sensor_id = %(sensor)s AND time < %(at)s ORDER BY time DESC LIMIT %(most)s)
+         WHERE sensor_id = %(sensor)s AND time >= %(since)s AND time < %(at)s
+         ORDER BY time DESC LIMIT %(most)s)
         UNION ALL
         SELECT time, NULL, sample_rate_hz, skipped,
                substring(samples FROM 4 * skipped + 1 FOR 4 * (%(most)s + 2))
         FROM (
             SELECT time, sample_rate_hz, samples FROM trace
-            WHERE sensor_id = %(sensor)s AND time < %(at)s ORDER BY time DESC LIMIT %(most)s
+            WHERE sensor_id = %(sensor)s AND time >= %(since)s AND time < %(at)s
+            ORDER BY time DESC LIMIT %(most)s
         ) t, LATERAL (
             SELECT greatest(0, least(length(samples) / 4,
                 floor(extract(epoch FROM %(at)s - time) * sample_rate_hz)) - %(most)s)::int
         ) cut (skipped)
     """
     given = {"sensor": sensor_id, "at": to_datetime(time_s), "most": CONTEXT_SAMPLES}
+    given["since"] = to_datetime(since_s)
     found: dict[float, float] = {}
     cursor = connection.cursor(binary=True)
     for time, reading, rate_hz, skipped, packed in cursor.execute(query, given):

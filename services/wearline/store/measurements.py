@@ -84,6 +84,15 @@ def series(connection: Connection, sensor_id: int, from_s: float, to_s: float) -
     return Series(time_us[inside] / 1e6, np.concatenate(values, dtype=np.float64)[first[inside]])
 
 
+def near_s(time_s: float) -> float:
+    """From when to look first for the samples just before a time.
+
+    TimescaleDB plans a query for each chunk in its range, so an open range slows down with age.
+    This is the start of an hour, which no trace crosses.
+    """
+    return (time_s // 3600 - 1) * 3600
+
+
 def latest(connection: Connection, sensor_id: int) -> tuple[float, float] | None:
     """The time and value of a sensor's newest sample that the assessor has taken in."""
     query = "SELECT last_time, last_value FROM sensor_total WHERE sensor_id = %s"
