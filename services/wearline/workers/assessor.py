@@ -8,6 +8,7 @@ database, and are judged more cheaply many at a time.
 """
 
 import logging
+import math
 import time
 
 import psycopg
@@ -25,6 +26,8 @@ _SHARE_WHILE_BEHIND = 0.1
 _BEHIND_FOR_S = 0.5
 # A long assessment means a backlog, which should not be left waiting in proportion.
 _LONGEST_PAUSE_S = 0.5
+# The unused share of this much time is saved up, so that a burst is worked off at full speed.
+_SAVED_S = 60.0
 _RETRY_FAILED_S = 15.0
 
 log = logging.getLogger(__name__)
@@ -34,7 +37,7 @@ class Assessor(Periodic):
     def __init__(self, service: Service) -> None:
         super().__init__(service)
         stages()
-        self._next_routine = 0.0
+        self._next_routine = self._spent_until = -math.inf
         self._retry_at: dict[tuple[str, bool], float] = {}
 
     def step(self) -> float:
@@ -52,10 +55,12 @@ class Assessor(Periodic):
         with self.service.pool.connection() as connection:
             waiting = arrivals.waiting_machines(connection, _MACHINE_REST_S)
         if any(self._assess(key, urgent=False) for key in waiting):
-            pause_s = (time.monotonic() - started) * (1 / _ROUTINE_SHARE - 1)
+            worked_s = time.monotonic() - started
+            pause_s = min(worked_s * (1 / _ROUTINE_SHARE - 1), _LONGEST_PAUSE_S)
+            self._spent_until = max(self._spent_until, started - _SAVED_S) + worked_s + pause_s
+            self._next_routine = self._spent_until
         else:
-            pause_s = _POLL_S
-        self._next_routine = time.monotonic() + min(pause_s, _LONGEST_PAUSE_S)
+            self._next_routine = time.monotonic() + _POLL_S
 
     def _assess(self, key: str, *, urgent: bool) -> bool:
         shop = self.service.shop
