@@ -22,7 +22,7 @@ class Attempts:
         limits = {(address, name): _MOST_FOR_A_NAME, (address, None): _MOST_FOR_AN_ADDRESS}
         with self._lock:
             for key, most in limits.items():
-                times = self._times.get(key, ())
+                times = self._times.get(key, deque())
                 if len(times) == most and now_s - times[0] < WINDOW_S:
                     return False
             for key, most in limits.items():
