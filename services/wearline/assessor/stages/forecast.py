@@ -14,7 +14,7 @@ from wearline.phrases import rough
 from wearline.plant import Component
 from wearline.plant.kinds import SlidingGuide
 from wearline.store import duty, forecasts, parts
-from wearline.store.database import to_datetime
+from wearline.store.database import to_datetime, to_seconds
 from wearline_analytics.life.forecast import Forecast, forecast
 
 _HORIZON_DAYS = 36_500
@@ -76,7 +76,9 @@ def _forecast(run: Run, key: str, component: Component) -> None:
         forecast_basis=reason,
     )
     if now_s is not None:
-        forecasts.note_forecast(connection, part.id, now_s, made)
+        # While a backlog comes in, the condition stage may have read beyond the run's clock.
+        known_s = max(now_s, to_seconds(status["assessed_at"]) or now_s)
+        forecasts.note_forecast(connection, part.id, known_s, made)
         if age_h >= _LEAST_OPERATING_H:
             run.report(_condition(run, key, now_s, made, h_per_day))
 
