@@ -147,7 +147,7 @@ def test_the_first_user_closes_the_door_and_a_login_opens_it(rig, visit, page):
     user.press("Add the token")
     assert user.sees("shown only once")
     token = {"authorization": f"Bearer {page.locator('#secret pre').inner_text()}"}
-    assert rig.http.get("/api/v1/session", headers=token).json()["name"] == "gateway"
+    assert rig.http.get("/api/v1/session", headers=token).json()["name"] == "token:gateway"
 
     user.open("/login")
     user.press("Log out")

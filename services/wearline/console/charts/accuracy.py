@@ -10,7 +10,7 @@ from wearline.store.accuracy import Heat
 from wearline.store.database import Row
 
 # A forecast of decades would squeeze the history into nothing.
-_MOST_DAYS_AHEAD = 365
+_HISTORIES_AHEAD = 3
 
 
 def heat_charts(trend: Sequence[Row], now: Heat | None, clock: Clock) -> list[Chart]:
@@ -34,11 +34,7 @@ def heat_charts(trend: Sequence[Row], now: Heat | None, clock: Clock) -> list[Ch
 
 def chain_chart(chain: ChainStatus, trend: Sequence[Row], clock: Clock) -> Chart:
     title = "The closing link against its limits"
-    ahead = [
-        point
-        for point in chain.forecast
-        if point.time and (point.time - clock.now).days <= _MOST_DAYS_AHEAD
-    ]
+    ahead = [point for point in chain.forecast if point.time]
     if not trend and not ahead:
         return Chart(title, empty="This appears once the machine's sensors have been heard.")
     times = [clock.local(row["time"]) for row in trend]
@@ -47,6 +43,7 @@ def chain_chart(chain: ChainStatus, trend: Sequence[Row], clock: Clock) -> Chart
     if any(row["mean_mm"] != row["cold_mean_mm"] for row in trend):
         traces.append(draw.curve("Mean when cold", trend, "cold_mean_mm", clock, draw.SECOND))
     shapes = _limits(chain.min_mm, chain.max_mm)
+    shown: Json = {}
     if len(ahead) > 1:
         times = [clock.local(point.time) for point in ahead]
         low, high = [point.lowest_mm for point in ahead], [point.highest_mm for point in ahead]
@@ -54,13 +51,17 @@ def chain_chart(chain: ChainStatus, trend: Sequence[Row], clock: Clock) -> Chart
         traces += draw.band("Range ahead, cold", times, low, high, "var(--second-band)")
         traces.append(draw.line("Mean ahead, cold", times, means, draw.SECOND, dash="dash"))
         shapes.append(draw.mark("Now", times[0]))
+        if len(trend) > 1:
+            first, last = trend[0]["time"], trend[-1]["time"]
+            end = min(last + _HISTORIES_AHEAD * (last - first), ahead[-1].time or last)
+            shown = {"range": [clock.local(first), clock.local(end)]}
     margin_mm = 0.12 * (chain.max_mm - chain.min_mm)
     room = {"include": [chain.min_mm - margin_mm, chain.max_mm + margin_mm]}
     return Chart(
         title,
         "At the worst point of the stroke. Heat comes and goes, and drift stays.",
         traces,
-        {"yaxis": draw.axis("mm", autorangeoptions=room), "shapes": shapes},
+        {"xaxis": shown, "yaxis": draw.axis("mm", autorangeoptions=room), "shapes": shapes},
     )
 
 

@@ -25,7 +25,7 @@ def damage_chart(trend: Sequence[Row], events: list[Json], clock: Clock) -> Char
         limits.append(draw.level("Watch", 0.7, draw.WATCH, "dot"))
     return Chart(
         "Damage index",
-        "0 is the baseline. A state follows once a limit has been passed for some time.",
+        "0 is the baseline. A limit must be held, and a named fault raises the state sooner.",
         [draw.curve("Damage index", trend, "damage_index", clock)],
         {"yaxis": {"range": [-0.03 * top, top]}, "shapes": limits + events},
     )
