@@ -60,9 +60,9 @@ def apply(
         key = (RULES[condition.rule].fault, condition.subject)
         standings = memory.standings[condition.subject]
         of_fault = [each for name, each in standings.items() if RULES[name].fault == key[0]]
-        alert, event = advance(
-            current.pop(key, None), of_fault, condition.time_s, condition.time_s > history_s
-        )
+        alert = current.pop(key, None)
+        live = condition.time_s > history_s and _is_borne_out(alert, of_fault, history_s)
+        alert, event = advance(alert, of_fault, condition.time_s, live)
         if alert is not None and event is not None:
             note = "" if event == "cleared" else alert.evidence
             alert = desk.write(alert, event, to_datetime(condition.time_s), note=note)
@@ -74,6 +74,12 @@ def apply(
             desk.write(alert)
     alerts.save_memory(connection, machine.id, msgspec.msgpack.encode(memory))
     return raised
+
+
+def _is_borne_out(alert: Alert | None, standings: Iterable[Standing], history_s: float) -> bool:
+    """Rules share an alert, and fresh word from a quiet one makes no news of another's history."""
+    causes = [each.cause for each in standings if each.hold.level and each.cause]
+    return bool(alert and alert.live) or any(cause.time_s > history_s for cause in causes)
 
 
 def _take_in(memory: _Memory, plant: Plant, condition: Condition) -> bool:

@@ -102,6 +102,13 @@ def test_history_notifies_nobody_until_fresh_data_bears_it_out(alerting, receive
     assert receiver.titles() == [ALARM]
 
 
+def test_fresh_word_from_a_quiet_rule_does_not_bear_out_old_damage(alerting, receiver):
+    alerting.report("alarm", ago_s=90 * 86400)
+    alerting.report(None, "remaining_life")
+    alerting.deliver()
+    assert (len(alerting.alerts()), receiver.received, alerting.published) == (1, [], [])
+
+
 def test_a_crash_reported_late_still_raises_but_late_damage_does_not(alerting):
     for rule in ("overload", "damage"):
         alerting.report(None, rule)
