@@ -1,6 +1,7 @@
 """`wearline replay`."""
 
 import time
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated
 
@@ -29,7 +30,7 @@ def replay(
         str | None, typer.Option(help="The broker, as mqtt://HOST:PORT. Also WEARLINE_MQTT_URL.")
     ] = None,
     start: Annotated[
-        str | None, typer.Option(help="Time of the first snapshot. Unset, the last one is now.")
+        str | None, typer.Option(help="Time of the first snapshot. Unset, it ends on the hour.")
     ] = None,
     pause_s: Annotated[
         float, typer.Option(min=0, max=86_400, help="Wait this long after each snapshot.")
@@ -63,4 +64,5 @@ def replay(
                 publisher.publish(topic, payload)
                 count += 1
             time.sleep(pause_s)
-    print(f"Published {count:,} waveforms to {address}.")
+    first, last = (f"{datetime.fromtimestamp(t, UTC):%Y-%m-%dT%H:%M:%SZ}" for t in times_s[[0, -1]])
+    print(f"Published {count:,} waveforms to {address}, timed from {first} to {last}.")

@@ -1,6 +1,6 @@
 """A recording as the native messages that its sensors would have sent."""
 
-import math
+import zlib
 from collections.abc import Sequence
 
 import msgspec
@@ -14,20 +14,32 @@ from wearline_ingest.message import MAX_SAMPLES
 from wearline_ingest.payloads.native import native_topic
 
 SKIP = "-"
+_HOUR_S = 3600
 
 
 def replay_times_s(recording: Recording, now_s: float, start_s: float | None) -> Floats:
-    """A dated recording keeps its times. Any other ends now, since the future is refused."""
+    """A dated recording keeps its times. Any other ends on the last full hour.
+
+    The future is refused, and a second replay must give the same times so as to store nothing.
+    """
     since_first_s = recording.time_s - recording.time_s[0]
     span_s = since_first_s[-1] + recording.stored[-1].shape[-1] / recording.sample_rate_hz
-    if start_s is None:
-        start_s = float(recording.time_s[0]) if recording.dated else math.floor(now_s - span_s)
+    if start_s is None and recording.dated:
+        start_s = float(recording.time_s[0])
+    elif start_s is None:
+        start_s = (now_s // _HOUR_S * _HOUR_S - span_s) // 1 - _own_fraction_s(recording)
     if start_s < EARLIEST_DATE_S or start_s + span_s > now_s + 60:
         raise InputError(
             f"The recording lasts {span_s / 3600:,.1f} h, and would not lie between the year 2001 "
             "and now. Give a --start that is early enough."
         )
     return np.asarray(since_first_s + start_s, np.float64)
+
+
+def _own_fraction_s(recording: Recording) -> float:
+    """Keeps another recording off this one's times, where it would be dropped as a repeat."""
+    ends = recording.snapshot(0).tobytes() + recording.snapshot(len(recording) - 1).tobytes()
+    return zlib.crc32(ends) % 100_000 / 100_000
 
 
 def check_sensors(recording: Recording, machine: str, sensors: Sequence[str]) -> None:

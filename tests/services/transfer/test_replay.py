@@ -1,4 +1,4 @@
-import time
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -28,11 +28,15 @@ def test_a_replay_reaches_the_store(command, make_rig, mosquitto, start_intake, 
         assert found[0]["speed_rpm"] == 900
 
 
-def test_an_undated_recording_ends_now_and_never_in_the_future():
-    now_s = time.time()
+def test_an_undated_recording_ends_on_the_hour_so_that_a_second_replay_doubles_nothing():
+    hour_s = 1_772_352_000
+    now_s = hour_s + 7.3
     times_s = replay_times_s(RECORDING, now_s, None)
     assert np.diff(times_s).tolist() == [600, 600]
-    assert now_s - 2 < times_s[-1] + 0.512 <= now_s
+    assert hour_s - 2 < times_s[-1] + 0.512 <= hour_s
+    assert replay_times_s(RECORDING, now_s + 3000, None).tolist() == times_s.tolist()
+    another_s = replay_times_s(replace(RECORDING, stored=-COUNTS), now_s, None)
+    assert not set(another_s.round(6)) & set(times_s.round(6))
     with pytest.raises(InputError, match="--start"):
         replay_times_s(RECORDING, now_s, now_s - 600)
 
