@@ -1,6 +1,6 @@
 """A ledger read against a rating: the share of the rated life that its duty used."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,6 +35,9 @@ class Rating:
             # Running without travel is a shaft whose speed is not known.
             return 0.0 if ledger.observed_s and not ledger.operating_s else None
         shares = self.shares(ledger.by_load)
+        if shares is None and ledger.peak_load_n and ledger.peak_load_n.size:
+            # A force that is sent seldom was heard, though never on the move.
+            shares = replace(self, stated_load_n=ledger.peak_load_n.size).shares(ledger.by_load)
         return None if shares is None else float(shares.sum(axis=1).max())
 
     def shares(self, tally: Tally) -> Floats | None:

@@ -66,6 +66,14 @@ def test_a_code_for_invalid_is_neither_travel_nor_load(code):
     assert RATING.life_used(ledger) == pytest.approx(97 / 60_000 * 5.349e-6, rel=1e-3)
 
 
+@pytest.mark.parametrize("sent_s", [400, 1000 + 120, 5000])
+def test_a_force_never_heard_on_the_move_still_gives_a_life(sent_s):
+    position = trace([0, 500] * 60 + [0], step_s=1, start_s=1000)
+    assert RATING.life_used(ledger_of(position, trace([0], start_s=sent_s))) is None
+    used = RATING.life_used(ledger_of(position, trace([-550], start_s=sent_s)))
+    assert used == pytest.approx(5.35e-6, rel=1e-3)
+
+
 def test_heat_lowers_the_rating():
     position, force, axis = trace(range(100)), trace([550] * 100), Axis(heat_exponent=3)
     cold, hot = (ledger_of(position, force, trace([degrees]), axis) for degrees in (60, 150))
