@@ -47,6 +47,15 @@ class Inspection:
 
 
 @dataclass(frozen=True, slots=True)
+class Dropout:
+    """A vibration waveform with too few numbers in it to keep: a sign of a faulty sensor."""
+
+    machine: str
+    sensor: str
+    time_s: float
+
+
+@dataclass(frozen=True, slots=True)
 class Reject:
     """A message, or a part of one, that cannot be used.
 
@@ -57,6 +66,7 @@ class Reject:
     reason: str
     payload: bytes = b""
     unknown: bool = False
+    dropouts: tuple[Dropout, ...] = ()
 
 
 Record = Reading | Waveform | Inspection | Reject

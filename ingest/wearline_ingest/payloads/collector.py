@@ -11,7 +11,7 @@ from wearline_ingest.message import MAX_READINGS, MAX_SAMPLES, Message
 from wearline_ingest.payloads.clock import EARLIEST_S, FUTURE_TOLERANCE_S, Stated
 from wearline_ingest.payloads.numbers import LARGEST, to_number
 from wearline_ingest.payloads.targets import Target, UnknownTargetError
-from wearline_ingest.records import Reading, Record, Reject, Waveform
+from wearline_ingest.records import Dropout, Reading, Record, Reject, Waveform
 
 _MOST_REASONS = 10
 _MOST_PIECES = 1000
@@ -69,6 +69,7 @@ class Collector:
         self._found: list[tuple[Stated | None, list[Reading] | list[Waveform], float]] = []
         self._reasons: dict[str, bool] = {}
         self._repeats_s: list[float] = []
+        self._dropouts: list[Dropout] = []
         self._samples = 0
 
     def refuse(self, cause: str | InputError, place: str = "") -> None:
@@ -110,7 +111,7 @@ class Collector:
                 known.get("load"),
                 phase_reference_s=None if mark_s is None else mark_s - start / rate_hz,
             )
-            for start, end in self._finite_runs(target, samples)
+            for start, end in self._finite_runs(target, stated, samples)
         ]
         self._found.append((stated, pieces, len(samples) / rate_hz))
 
@@ -160,7 +161,16 @@ class Collector:
         if repeats_s:
             records.append(Substitution(max(repeats_s)))
         rejects = [reject(self.message, why, unknown=flag) for why, flag in self._reasons.items()]
+        if rejects and self._dropouts:
+            rejects[0] = replace(rejects[0], dropouts=tuple(self._dropouts))
         return [*records, *self.others, *rejects]
+
+    def _note_dropout(self, target: Target, stated: Stated | None) -> None:
+        received_s = self.message.received_s
+        if stated is not None and not _fault(stated.time_s, received_s):
+            self._dropouts.append(Dropout(target.machine, target.sensor, stated.time_s))
+        elif not self.message.retained:
+            self._dropouts.append(Dropout(target.machine, target.sensor, received_s))
 
     def _check_room(self, samples: int) -> None:
         self._samples += samples
@@ -170,7 +180,9 @@ class Collector:
                 "samples, and the rest is left out. Send it in pieces."
             )
 
-    def _finite_runs(self, target: Target, samples: NDArray[np.floating]) -> list[tuple[int, int]]:
+    def _finite_runs(
+        self, target: Target, stated: Stated | None, samples: NDArray[np.floating]
+    ) -> list[tuple[int, int]]:
         """Stretches of usable samples. Closing a hole would invent a shock, or travel."""
         with np.errstate(invalid="ignore"):
             if samples.min() > -LARGEST and samples.max() < LARGEST:
@@ -182,6 +194,8 @@ class Collector:
         if target.vibration:
             # Indicators of a scrap would not be comparable with the baseline.
             edges = edges[2 * lengths > len(samples)]
+            if not len(edges):
+                self._note_dropout(target, stated)
         if not 0 < len(edges) <= _MOST_PIECES:
             raise InputError(f"{cause}, and too little is left between them.")
         kept = "longest stretch is" if target.vibration else "stretches between them are"

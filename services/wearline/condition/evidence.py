@@ -9,7 +9,7 @@ import numpy as np
 from wearline.condition.kinds import Context, observation
 from wearline.plant import Component
 from wearline.shop import ShopMachine
-from wearline.store import context, measurements
+from wearline.store import context, dropouts, measurements
 from wearline.store.database import Connection
 from wearline.store.measurements import Series
 from wearline_analytics.condition.evidence import Mode, Motion, Observation
@@ -122,6 +122,8 @@ def _measurements(
                 for s in stored
             ]
         )
+        lost = dropouts.between(connection, list(names), from_s, to_s, _PAGE)
+        lists.append([_Measurement(time_s, names[each], np.nan) for each, time_s in lost])
     for key in judged_sensors(component):
         slot_s = TEMPERATURE_SLOT_S if key == component.temperature else LEVEL_SLOT_S
         sensor_id = machine.sensor_ids[key]

@@ -4,6 +4,7 @@ import hashlib
 from collections import Counter
 from collections.abc import Sequence
 
+from wearline.store import dropouts
 from wearline.store.database import Connection, Row, rows
 from wearline.store.locks import try_job
 from wearline_ingest.records import Reject
@@ -42,6 +43,7 @@ def save(connection: Connection, rejects: Sequence[Reject]) -> None:
         SET count = r.count + excluded.count, last_at = now(), payload = excluded.payload
     """
     connection.execute(query, [list(column) for column in zip(*found, strict=True)])
+    dropouts.save(connection, [lost for each in rejects for lost in each.dropouts])
 
 
 def trim(connection: Connection) -> None:
