@@ -2,6 +2,7 @@
 
 import asyncio
 from importlib.metadata import version
+from typing import Any
 
 from fastapi import FastAPI
 
@@ -28,7 +29,10 @@ def create_app(service: Service) -> FastAPI:
     answer_errors(app)
     app.include_router(health.router)
     if Role.API in service.settings.roles:
-        problems = {"4XX": {"model": Problem}, "503": {"model": Problem}}
+        problems: dict[int | str, dict[str, Any]] = {
+            "4XX": {"model": Problem},
+            "503": {"model": Problem},
+        }
         for router in exported("wearline.api.routes", "router"):
             app.include_router(router, prefix="/api/v1", responses={**problems})
         add_reference(app)
