@@ -65,7 +65,8 @@ class RuleSettings(Table):
 class AlertSettings(Table):
     """Evidence older than `max_age_h` is history: it raises alerts, but notifies nobody."""
 
-    max_age_h: float = Field(default=24, gt=0, le=1e6)
+    # A gateway that was cut off over a long weekend still brings news.
+    max_age_h: float = Field(default=96, gt=0, le=1e6)
     rules: dict[RuleName, RuleSettings] = {}
 
 

@@ -91,13 +91,19 @@ def test_a_window_holds_back_its_machine_and_sends_what_outlasts_it(alerting, re
 
 
 def test_history_notifies_nobody_until_fresh_data_bears_it_out(alerting, receiver):
-    alerting.report("alarm", ago_s=3 * 86400)
+    alerting.report("alarm", ago_s=5 * 86400)
     with alerting.rig.transaction() as connection:
         mark_history(connection, "mill1", datetime.now(UTC) - timedelta(seconds=30))
     alerting.report("alarm", ago_s=60)
     alerting.deliver()
     assert (len(alerting.alerts()), receiver.received, alerting.published) == (1, [], [])
     alerting.report("alarm")
+    alerting.deliver()
+    assert receiver.titles() == [ALARM]
+
+
+def test_a_fault_that_a_gateway_held_over_the_weekend_is_sent(alerting, receiver):
+    alerting.report("alarm", ago_s=3 * 86400)
     alerting.deliver()
     assert receiver.titles() == [ALARM]
 
