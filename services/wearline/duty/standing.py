@@ -29,6 +29,18 @@ def life_used(rating: Rating | None, ledger: Ledger, part: Part) -> float | None
     return used * (1 + part.prior_operating_h * 3600 / ledger.operating_s)
 
 
+def missing_for_life(component: Component, duty: PartDuty | None) -> str:
+    """What to add so that a rated part's life can be counted."""
+    moves = isinstance(component, LinearComponent)
+    if moves and not getattr(component, "position", None):
+        return "name its position sensor"
+    if duty is not None and (duty.travel_km or duty.revolutions):
+        return f"send its {'force' if moves else 'load'}, or give load_n"
+    if duty is not None and duty.gap_h and not duty.observed_h:
+        return "send its samples more often or raise gap_after_s, as every step so far is a gap"
+    return "send its position" if moves else "send its speed, or give speed_rpm"
+
+
 def operating_h_per_day(
     connection: Connection, part: Part, ledger: Ledger, most_h: float | None
 ) -> float | None:

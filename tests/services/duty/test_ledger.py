@@ -68,6 +68,13 @@ def test_a_trace_with_one_force_reading_that_comes_late(rig):
     assert rig.get(f"{SCREW}/duty")["load_measured_share"] == pytest.approx(0.2, abs=0.001)
 
 
+def test_a_life_that_cannot_be_counted_says_what_is_missing(rig):
+    rig.feed([Reading("mill1", "x_position", T0 + 300 * i, 500 * (i % 2)) for i in range(5)])
+    assert "raise gap_after_s" in rig.get(SCREW)["forecast_basis"]
+    rig.feed(strokes(T0 + 3600, 1, force_n=None))
+    assert rig.get(SCREW)["forecast_basis"].endswith("send its force, or give load_n")
+
+
 def test_a_gap_is_reported_and_is_neither_rest_nor_travel(rig):
     rig.feed(strokes(T0, 5))
     rig.feed(strokes(T0 + 50 + 3 * 3600, 5))

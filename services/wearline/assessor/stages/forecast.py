@@ -10,6 +10,8 @@ from wearline.condition.kinds import has_rolling_contact
 from wearline.condition.like_parts import population_of
 from wearline.condition.past_forecasts import forecast_the_past
 from wearline.condition.usage import usage_of
+from wearline.duty.ratings import rating_of
+from wearline.duty.standing import missing_for_life
 from wearline.phrases import rough
 from wearline.plant import Component
 from wearline.plant.kinds import SlidingGuide
@@ -57,6 +59,9 @@ def _forecast(run: Run, key: str, component: Component) -> None:
     h_per_day = 24.0 if daily_h is None else float(daily_h)
     if daily_h is None and made.remaining_h:
         reason += "; daily use is unknown, so dates assume no rest"
+    if made.remaining_h is None and status["life_used"] is None and rating_of(component):
+        cure = missing_for_life(component, duty.part_duty(connection, part.id))
+        reason += f". To count its life, {cure}"
 
     def date(hours: float | None) -> datetime | None:
         if hours is None or now_s is None or hours >= _HORIZON_DAYS * h_per_day:
