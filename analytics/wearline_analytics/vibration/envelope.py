@@ -61,7 +61,7 @@ def _bank(strips: int) -> tuple[NDArray[np.intp], NDArray[np.float32]]:
 @lru_cache(maxsize=16)
 def _signs(width: int) -> NDArray[np.float32]:
     """Alternating signs for 2 * `width` complex numbers, seen as pairs of floats."""
-    return np.tile(np.float32([1, 1, -1, -1]), width)
+    return np.tile(np.array([1, 1, -1, -1], np.float32), width)
 
 
 def _whitened(spectrum: NDArray[np.complex64]) -> NDArray[np.complex64]:
