@@ -58,4 +58,5 @@ def test_every_page_and_query_answers_on_repeated_rows(embedded):
 
 
 def test_the_history_has_the_length_asked_for(embedded):
-    assert history.measure(embedded, days=1, cycles=2)["day_1"]["snapshots"] == 6 * (24 + 2)
+    figures = history.measure(embedded, days=3, cycles=1)
+    assert figures["day_3"]["snapshots"] - figures["day_2"]["snapshots"] == 6 * 24
