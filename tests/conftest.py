@@ -24,6 +24,15 @@ def pytest_configure(config):
         config.pluginmanager.import_plugin(f"tests.fixtures.{path.stem}")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    # A file's tests share servers, so they go to one worker. So do all that need the slow demo.
+    need_demo = {item.path for item in items if "demo" in getattr(item, "fixturenames", ())}
+    for item in items:
+        group = "demo" if item.path in need_demo else f"{item.path.parent.name}.{item.path.stem}"
+        item.add_marker(pytest.mark.xdist_group(group))
+
+
 @pytest.fixture(scope="session")
 def shared_data():
     """The folder of public recordings, which may not be redistributed with the project."""
