@@ -124,7 +124,9 @@ def _by_values(text: str, source: Source) -> str:
         tail = rows[len(rows) // 2 :][-20:]
         cells = [cell for row in tail for cell in row if not numbers.is_missing(cell)]
         splits = 2 * sum(len(row) > 1 for row in tail) >= len(tail)
-        if cells and (splits or mark == _NO_DELIMITER):
+        # One column may still have a delimiter at the end of each line.
+        ends = mark != " " and 2 * text.count(f"{mark}\n") > text.count("\n")
+        if cells and (splits or ends or mark == _NO_DELIMITER):
             shares[mark] = sum(map(is_value, cells)) / len(cells)
     # Commas and spaces also occur inside cells, so the other delimiters go first.
     sure = [mark for mark in _DELIMITERS[:3] if shares.get(mark)]

@@ -26,6 +26,7 @@ SECONDS_IN = {
     for word in words.split()
 }
 _BRACKETED = re.compile(r"(.*?)[(\[{]([^()\[\]{}]{0,20})[)\]}]")
+_TIME_AND_UNIT = re.compile(r"(time|timestamp)(ms|us|ns|sec)", re.IGNORECASE)
 _SEPARATOR = re.compile(r" in |[_,/ ]")
 _UNIT_WORDS = {
     "м/с2": "m/s2",
@@ -86,6 +87,8 @@ def split_unit(heading: str) -> tuple[str, str | None]:
     [('Accel Y', 'm/s^2'), ('time', 'ms'), ('Zeit', 's'), ('sensor_a', None)]
     """
     heading = " ".join(heading.split())[:200]
+    if found := _TIME_AND_UNIT.fullmatch(heading):
+        return found[1], found[2].lower()
     if found := _BRACKETED.fullmatch(heading):
         name, unit = found[1].strip(" _,/"), found[2].strip()
         # "Bearing (left)" and "Bearing (right)" differ in name, not in unit.
@@ -121,7 +124,24 @@ def find_layout(head: list[Row], source: Source, is_name: Callable[[str], bool] 
     if is_name:
         at = max(range(len(rows)), key=lambda i: sum(map(is_name, rows[i])))
         return Layout(at + 1, rows[at], rows[:at])
+    if _numbers_columns(rows):
+        source.note("The first row is read as column numbers; --header-line 0 keeps it as data.")
+        return Layout(1, [], [])
     return _above_values(rows, source)
+
+
+def _numbers_columns(rows: list[list[str]]) -> bool:
+    """Whether the first row is 0, 1, 2 ... above fractions, as pandas heads a bare array."""
+    first, below = rows[0], rows[1:20]
+    indexed = first[0] == ""
+    headings = first[indexed:]
+    if len(headings) < 2 - indexed or headings != [str(n) for n in range(len(headings))]:
+        return False
+    lead = [numbers.number(row[0].replace(",", "."), "point") or 0.0 for row in below]
+    # A rising first column is time, which does start at 0.
+    return indexed or (
+        lead != sorted(lead) and not any(row[0].lstrip("-").isdecimal() for row in below)
+    )
 
 
 def _is_word(cell: str) -> bool:

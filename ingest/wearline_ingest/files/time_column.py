@@ -14,9 +14,10 @@ from wearline_ingest.files.table import Column, Table
 
 _TIME_WORD = re.compile(
     "times?|timestamps?|datetime|date|ts|epoch|utc|elapsed|zeit|zeitstempel|datum|uhrzeit|temps|"
-    "tiempo|tempo|fecha|время|дата"
+    "messzeit|tiempo|tempo|fecha|время|дата"
 )
 _INDEX_WORD = re.compile("index|idx|samples?|n|no|nr|i|row|id|scan|#|№")
+_MINUTES = re.compile(r"(\d{1,4}):([0-5]\d(?:[.,]\d+)?)")
 _DAY_S = 86_400.0
 # 2000 to 2100, in seconds since 1970.
 _EPOCH_RANGE_S = (9.46e8, 4.11e9)
@@ -96,8 +97,9 @@ def find_times(table: Table) -> tuple[Times | None, list[Column]]:
         if wanted.lower() == "none":
             return None, []
         columns = [_named(table, wanted)]
-    elif columns and is_index(table, columns[0]):
-        used, columns = columns[:1], columns[1:]
+    else:
+        used = [c for c in columns if (c.heading or c is columns[0]) and is_index(table, c)]
+        columns = [column for column in columns if column not in used]
 
     def is_clock(text: str) -> bool:
         return dates.clock_s(text) is not None
@@ -120,8 +122,12 @@ def find_times(table: Table) -> tuple[Times | None, list[Column]]:
             if fine.seconds is not None and (np.diff(fine.seconds) > 0).all():
                 seconds = seconds[0] + (fine.seconds - fine.seconds[0])
         return Times(seconds, "epoch"), [*used, day, *([clock] if clock else [])]
+    if not named and (minutes := next(filter(_counts_minutes, columns), None)):
+        return Times(_minutes_s(table, minutes)), [*used, minutes]
     if clock is not None and clock in columns and not named:
-        return Times(_past_midnight(_clock_s(table, clock)), "midnight"), [*used, clock]
+        if clock.mostly(lambda text: bool(_MINUTES.fullmatch(text))):
+            source.note('Times like 08:30 are read as hours and minutes, unless headed "(mm:ss)".')
+        return Times(_unwrapped(_clock_s(table, clock)), "midnight"), [*used, clock]
     if not named and wanted is None and (parts := _clock_in_parts(table, numeric)):
         return parts[0], used + parts[1]
     column = named[0] if named else numeric[0] if numeric else None
@@ -183,9 +189,30 @@ def _clock_s(table: Table, column: Column) -> Floats:
     return np.array(seconds, np.float64)
 
 
-def _past_midnight(seconds: Floats) -> Floats:
-    days = np.cumsum(np.diff(seconds, prepend=seconds[0]) < -_DAY_S / 2)
-    return np.asarray(seconds + days * _DAY_S, np.float64)
+def _counts_minutes(column: Column) -> bool:
+    """Whether it holds minutes and seconds, as 12:34.5 does: Excel saves fine times so."""
+    headed = "mm:ss" in column.heading.lower()
+    return column.mostly(
+        lambda text: bool((found := _MINUTES.fullmatch(text)) and (headed or len(found[2]) > 2))
+    )
+
+
+def _minutes_s(table: Table, column: Column) -> Floats:
+    seconds = np.empty(len(table))
+    for row, text in enumerate(column.cells):
+        if not (found := _MINUTES.fullmatch(text)):
+            raise InputError(
+                f'{table.place(column, row)}: "{text[:60]}" is not minutes and seconds. '
+                "Write it like 12:34.5."
+            )
+        seconds[row] = 60 * int(found[1]) + float(found[2].replace(",", "."))
+    return _unwrapped(seconds, 3600)
+
+
+def _unwrapped(seconds: Floats, period_s: float = _DAY_S) -> Floats:
+    """Counts on where the clock starts again, as at midnight."""
+    turns = np.cumsum(np.diff(seconds, prepend=seconds[0]) < -period_s / 2)
+    return np.asarray(seconds + turns * period_s, np.float64)
 
 
 def _clock_in_parts(table: Table, numeric: list[Column]) -> tuple[Times, list[Column]] | None:
@@ -202,7 +229,7 @@ def _clock_in_parts(table: Table, numeric: list[Column]) -> tuple[Times, list[Co
         parts.append(values)
     # The fraction counts tenths, hundredths, milliseconds or microseconds.
     ticks = next((ticks for ticks in (10, 100, 1000) if parts[3].max() < ticks), 1_000_000)
-    seconds = _past_midnight(parts[0] * 3600 + parts[1] * 60 + parts[2] + parts[3] / ticks)
+    seconds = _unwrapped(parts[0] * 3600 + parts[1] * 60 + parts[2] + parts[3] / ticks)
     if seconds[-1] <= seconds[0] or (np.diff(seconds) < 0).mean() > 0.01:
         return None
     table.source.note(

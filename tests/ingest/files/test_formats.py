@@ -290,3 +290,25 @@ PIECES = st.sampled_from(
 @given(st.binary(max_size=200) | st.lists(PIECES, max_size=40).map("".join).map(str.encode))
 def test_any_bytes_give_signals_or_a_reason(read, content):
     assert_signals_or_reason(read, content)
+
+
+@pytest.mark.parametrize(
+    ("variables", "rates_hz"),
+    [
+        # As the MFPT bearing recordings have it: "rate" is the shaft's.
+        ({"bearing": {"sr": 48828, "gs": SINE, "rate": 25}}, [48828]),
+        ({"x": SINE, "t": np.arange(240) / 8000, "rate": 25}, [8000]),
+        ({"x": SINE, "rate": 8000}, [8000]),
+        ({"a": {"x": SINE, "fs": 1000}, "b": {"x": SINE, "fs": 5000}}, [1000, 5000]),
+        ({"a": {"x": SINE}, "b": {"x": SINE, "fs": 5000}, "fs": 1000}, [1000, 5000]),
+        ({"x": SINE, "header": {"fs": 1000}}, [1000]),
+        ({"x": SINE, "fs": 1000, "dt": 0.001}, [1000]),
+        ({"x": SINE, "fs": 1000, "dt": 0.5}, [None]),
+        ({"x": SINE, "fs_kHz": 25.6}, [25600]),
+        ({"x": SINE, "dt_ms": 0.5}, [2000]),
+    ],
+)
+def test_each_channel_takes_its_own_stated_rate(tmp_path, variables, rates_hz):
+    scipy.io.savemat(tmp_path / "run.mat", variables)
+    channels = read_signals(tmp_path / "run.mat").channels
+    assert [channel.sample_rate_hz for channel in channels] == rates_hz

@@ -238,3 +238,73 @@ def test_a_given_rate_that_contradicts_the_file_is_noted(read):
     assert "own 2000 Hz" in signals.notes[0]
     with pytest.raises(InputError, match="--sample-rate"):
         read(CLEAN, sample_rate_hz=math.nan)
+
+
+UNTIMED = "".join(line[7:] for line in LINES)
+
+
+@pytest.mark.parametrize(
+    ("title", "rate_hz"),
+    [
+        ("Sample rate: 25 600 Hz", 25600),
+        ("Sample rate: 2.56e4 Hz", 25600),
+        ("Sample rate: 25.6 kSps", 25600),
+        ("Sample rate: 25,6 kHz", 25600),
+        ("Sample rate,25.6,kHz", 25600),
+        ("sample_rate_hz,25600,Channels,2", 25600),
+        ("Sampling frequency (kHz),25.6", 25600),
+        ("Sample rate: 1 MHz", 1e6),
+        ("Sample rate: 10 ms", 100),
+        ("Sample rate: 25,600 Hz", None),
+        ("Sample rate: 60 per minute", None),
+    ],
+)
+def test_a_rate_in_a_title_is_read_whole_or_not_at_all(read, title, rate_hz):
+    assert read(f"{title}\nx,y\n{UNTIMED}").channels[0].sample_rate_hz == rate_hz
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "0,1\n" + UNTIMED,
+        ",0,1\n" + "".join(f"{i},{line[7:]}" for i, line in enumerate(LINES)),
+        "Time (s),Sample,x,y\n" + "".join(f"{r[:7]}{i},{r[7:]}" for i, r in enumerate(LINES)),
+        "TimeMs,x,y\n" + IN_MS,
+    ],
+    ids=["pandas", "pandas with index", "counter after time", "unit joined to time"],
+)
+def test_numbers_of_rows_and_columns_are_no_samples(read, content):
+    assert [c.values.tolist() for c in read(content).channels] == [X.tolist(), Y.tolist()]
+
+
+@pytest.mark.parametrize(("mark", "end"), [(".", ","), (",", ";")])
+def test_one_column_may_end_in_a_delimiter(read, mark, end):
+    rows = "".join(f"{x:.4f}".replace(".", mark) + f"{end}\n" for x in X)
+    (channel,) = read(f"x{end}\n{rows}").channels
+    assert channel.values.tolist() == X.tolist()
+
+
+@pytest.mark.parametrize("heading", ["Tag name", "Messstelle"])
+def test_a_row_for_each_reading_gives_a_channel_for_each_name(read, heading):
+    rows = "".join(
+        f"{t:.4f},nut,{x},g\n{t:.4f},bed,{y},mm/s\n" for t, x, y in zip(TIMES_S, X, Y, strict=True)
+    )
+    channels = read(f"Time (s),{heading},Value,Unit\n{rows}").channels
+    assert [(c.name, c.unit, c.sample_rate_hz, c.values.tolist()) for c in channels] == [
+        ("nut", "g", 2000, X.tolist()),
+        ("bed", "mm/s", 2000, Y.tolist()),
+    ]
+
+
+def test_minutes_and_seconds_count_on_past_the_hour(read):
+    rows = "".join(f"{i // 600 % 60:02}:{i % 600 / 10:04.1f},1.5\n" for i in range(35_900, 36_100))
+    (channel,) = read("time,x\n" + rows).channels
+    assert (channel.sample_rate_hz, channel.breaks) == (10, ())
+
+
+def test_two_part_times_are_hours_unless_the_heading_says_minutes(read):
+    rows = "".join(f"00:{i:02},1.5\n" for i in range(50))
+    assert read("Time (mm:ss),x\n" + rows).channels[0].sample_rate_hz == 1
+    signals = read("Time,x\n" + rows)
+    assert signals.channels[0].sample_rate_hz == pytest.approx(1 / 60)
+    assert "hours and minutes" in signals.notes[0]

@@ -1,8 +1,10 @@
 """Signals in named arrays, as NumPy and MATLAB files hold them."""
 
 import re
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -11,7 +13,7 @@ from numpy.typing import NDArray
 from wearline_analytics.errors import InputError
 from wearline_ingest.files import limits
 from wearline_ingest.files.failures import reading
-from wearline_ingest.files.headers import split_unit
+from wearline_ingest.files.headers import SECONDS_IN, split_unit
 from wearline_ingest.files.recording import (
     Recording,
     read_array,
@@ -23,8 +25,8 @@ from wearline_ingest.files.time_column import is_time_name, numeric_times
 from wearline_ingest.files.timebase import rate_from_interval
 from wearline_ingest.files.timing import timed
 
-_RATE = re.compile(r"(fs|sr|rate|sampl(e|ing)(rate|freq|frequency))(hz)?")
-_INTERVAL = re.compile(r"(dt|deltat|sampl(e|ing)(interval|period))s?")
+_RATE = re.compile(r"(?:fs|sr|sampl(?:e|ing)(?:rate|freq|frequency))(?:hz|(khz))?")
+_INTERVAL = re.compile(r"(?:dt|deltat|sampl(?:e|ing)(?:interval|period))(s|ms|us)?")
 
 
 def read_npy(source: Source) -> Signals:
@@ -66,29 +68,36 @@ def from_arrays(arrays: Mapping[str, NDArray[Any]], source: Source) -> Signals:
             f"{source.name}: holds complex numbers, as a spectrum does. Save the time waveform."
         )
     limits.check_samples(sum(array.size for array in real.values()), source.name)
-    rate_hz = speed_rpm = None
-    scale = 1.0
-    channels = []
-    for key, array in real.items():
-        word = re.sub(r"[\W_]", "", key.rpartition(".")[2].lower())
-        if array.size > 1:
-            channels += _channels(key, array, source)
-        elif array.size and 1e-9 <= (value := float(array.item())) <= 1e9:
-            if _RATE.fullmatch(word):
-                rate_hz = value
-            elif _INTERVAL.fullmatch(word):
-                rate_hz = rate_from_interval(value)
-            elif word.endswith("rpm"):
-                speed_rpm = value
-            elif word == "scale":
-                scale = value
-    clock = _time_channel(channels, source)
+    stated = _stated(real)
+    speeds_rpm = set(stated["speed"].values())
+    if len(speeds_rpm) > 1:
+        source.note("The file states several speeds, so none is used; --speed-rpm gives one.")
+    speed_rpm = speeds_rpm.pop() if len(speeds_rpm) == 1 else None
     channels = [
-        replace(channel, values=channel.values * scale, sample_rate_hz=rate_hz)
+        channel
+        for key, array in real.items()
+        if array.size > 1
+        for channel in _channels(key, array, source)
+    ]
+    clock = _time_channel(channels, source)
+    # A bare "rate" may as well be the shaft's, so anything else that gives the rate goes first.
+    rates_hz = stated["rate"] or ({} if clock else stated["bare rate"])
+    if rates_hz and not stated["rate"]:
+        source.note('"rate" is read as the sample rate; --sample-rate changes that.')
+    channels = [
+        replace(
+            channel,
+            values=channel.values * (_nearest(stated["scale"], channel, source) or 1.0),
+            sample_rate_hz=_nearest(rates_hz, channel, source),
+        )
         for channel in channels
         if channel is not clock
     ]
-    if clock is None or rate_hz:
+    rated = all(channel.sample_rate_hz for channel in channels)
+    if clock is None and rates_hz and not rated:
+        doubt = f"{' and '.join(list(rates_hz)[:5])} give different rates. Give --sample-rate HZ."
+        return Signals(tuple(channels), speed_rpm, doubt)
+    if clock is None or rated:
         return Signals(tuple(channels), speed_rpm)
     name, unit = split_unit(clock.name.rpartition(".")[2])
     signals = timed(
@@ -99,6 +108,46 @@ def from_arrays(arrays: Mapping[str, NDArray[Any]], source: Source) -> Signals:
     )
     others = [channel for channel in channels if channel.values.size != clock.values.size]
     return replace(signals, channels=(*signals.channels, *others), speed_rpm=speed_rpm)
+
+
+def _stated(arrays: Mapping[str, NDArray[Any]]) -> dict[str, dict[str, float]]:
+    """The single numbers, by what they state and then by their full names."""
+    stated: dict[str, dict[str, float]] = defaultdict(dict)
+    for key, array in arrays.items():
+        if array.size != 1 or not 1e-9 <= (value := float(array.item())) <= 1e9:
+            continue
+        word = re.sub(r"[\W_]", "", key.rpartition(".")[2].lower())
+        if found := _RATE.fullmatch(word):
+            stated["rate"][key] = value * (1000 if found[1] else 1)
+        elif found := _INTERVAL.fullmatch(word):
+            if rate_hz := rate_from_interval(value * SECONDS_IN[found[1] or "s"]):
+                stated["rate"][key] = rate_hz
+        elif word in ("rate", "ratehz"):
+            stated["bare rate"][key] = value
+        elif word.endswith("rpm"):
+            stated["speed"][key] = value
+        elif word == "scale":
+            stated["scale"][key] = value
+    return stated
+
+
+def _nearest(stated: Mapping[str, float], channel: Channel, source: Source) -> float | None:
+    """The number in the channel's own struct, or else in the closest one. None if they differ."""
+
+    def closeness(key: str) -> tuple[int, int]:
+        path = key.split(".")[:-1]
+        pairs = zip(path, channel.name.split(".")[:-1], strict=False)
+        shared = len(list(takewhile(lambda pair: pair[0] == pair[1], pairs)))
+        return shared, -len(path)
+
+    if not stated:
+        return None
+    best = max(map(closeness, stated))
+    near = {key: value for key, value in stated.items() if closeness(key) == best}
+    if max(near.values()) > 1.001 * min(near.values()):
+        source.note(f"{' and '.join(list(near)[:5])} disagree, so none of them is used.")
+        return None
+    return next(iter(near.values()))
 
 
 def _channels(key: str, array: NDArray[Any], source: Source) -> list[Channel]:

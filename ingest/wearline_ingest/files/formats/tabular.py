@@ -6,21 +6,76 @@ from dataclasses import replace
 import numpy as np
 
 from wearline_analytics.errors import InputError
-from wearline_ingest.files import numbers
+from wearline_ingest.files import limits, numbers
+from wearline_ingest.files.grid import is_value
+from wearline_ingest.files.headers import SECONDS_IN
 from wearline_ingest.files.signals import Channel, Signals, Source
-from wearline_ingest.files.table import Table, read_table
+from wearline_ingest.files.table import Column, Table, read_table
 from wearline_ingest.files.time_column import find_times
+from wearline_ingest.files.timebase import rate_from_interval
 from wearline_ingest.files.timing import timed
 
 _STATED_RATE = re.compile(
-    r"(?:sampl\w* ?(?:rate|freq\w*)|abtastrate|частота дискретизации|\bfs\b)"
-    r"[ _(\[]*(?P<before>k?hz)?[)\] :=]*(?P<rate>\d[\d.,]*) ?(?P<after>k?hz|k?s/s|к?гц)?",
-    re.IGNORECASE,
+    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|abtastrate|частота дискретизации|\bfs\b)"
+    r"[ _(\[]*(?P<before>[km]?hz)?[)\]\s:=,;]*(?P<rate>\d(?:[\d.,'’ \xa0]*\d)?(?:e[-+]?\d+)?)"
+    r"(?P<gap>[\s,;]*)[(\[]?(?P<after>[^\W\d_][\w/]*)?"
+)
+_HERTZ_IN = {
+    prefix + unit: factor
+    for prefix, factor in {"": 1.0, "k": 1e3, "к": 1e3, "m": 1e6}.items()
+    for unit in ("hz", "гц", "s/s", "sa/s", "sps", "samples/s", "samples/sec", "samples/second")
+}
+_CHANNEL_HEADING = re.compile(
+    "(sensor|tag|channel|signal|axis|variable|parameter|metric|field|kanal|датчик|канал)(name|id)?"
 )
 
 
 def read(source: Source) -> Signals:
     table = read_table(source)
+    labels = next((column for column in table.columns if _names_channels(column)), None)
+    return _by_label(table, labels) if labels else _by_column(table)
+
+
+def _names_channels(column: Column) -> bool:
+    """Whether the column says which channel each row belongs to, as in a historian's export."""
+    if column.mostly(is_value):
+        return False
+    if _CHANNEL_HEADING.fullmatch(re.sub(r"[\W_]", "", column.name.lower())):
+        return len(np.unique(column.cells)) > 1
+    # Under any other heading, such names give themselves away by taking turns.
+    cells = column.cells
+    turn = len(set(cells[: limits.MAX_COLUMNS].tolist()))
+    repeats = 1 < turn <= len(cells) / 3 and (cells[turn:] == cells[:-turn]).all()
+    return bool(repeats and (cells != "").all() and column.name.lower() not in ("unit", "units"))
+
+
+def _by_label(table: Table, labels: Column) -> Signals:
+    names = list(dict.fromkeys(labels.cells.tolist()))
+    limits.check_columns(len(names), table.source.name)
+    table.source.note(f'The rows are split into channels by "{labels.heading or labels.position}".')
+    units = next((c for c in table.columns if c.name.lower() in ("unit", "units")), None)
+    channels = []
+    for name in names:
+        rows = np.flatnonzero(labels.cells == name)
+        stated = set(units.cells[rows].tolist()) - {""} if units else set()
+        if len(stated) > 1:
+            raise InputError(f'{table.source.name}: "{name}" has several units. Convert it to one.')
+        columns = [
+            replace(c, cells=c.cells[rows]) for c in table.columns if c not in (labels, units)
+        ]
+        if not columns:
+            return Signals(())
+        signals = _by_column(replace(table, columns=columns, lines=table.lines[rows]))
+        for channel in signals.channels:
+            label = name if len(signals.channels) == 1 else f"{name} {channel.name}"
+            channels.append(
+                replace(channel, name=label, unit=channel.unit or min(stated, default=None))
+            )
+    return replace(signals, channels=tuple(channels))
+
+
+def _by_column(table: Table) -> Signals:
+    source = table.source
     _refuse_spectrum(table)
     times, used = find_times(table)
     channels = []
@@ -53,11 +108,21 @@ def _refuse_spectrum(table: Table) -> None:
 
 
 def _stated(table: Table) -> float | None:
+    # A comma within the number has split it into cells.
+    between = table.delimiter if table.delimiter in (",", " ") else "\t"
     for cells in table.titles:
-        if found := _STATED_RATE.search(" ".join(cells)[:500]):
-            text = found["rate"].rstrip(".,")
-            rate = numbers.number(text, "point") or numbers.number(text, "comma")
-            kilo = (found["after"] or found["before"] or "").lower().startswith(("k", "к"))
-            if rate and 1e-9 < rate < 1e9 and not numbers.in_doubt(text):
-                return rate * (1000 if kilo else 1)
+        if not (found := _STATED_RATE.search(between.join(cells)[:500].lower())):
+            continue
+        text, unit = found["rate"], found["after"] or ""
+        value = numbers.number(text, "point") or numbers.number(text, "comma")
+        if not value or numbers.in_doubt(text):
+            continue
+        if unit in SECONDS_IN:
+            return rate_from_interval(value * SECONDS_IN[unit])
+        # A word in the next cell is the next title; one beside the number is its unit.
+        if unit and unit not in _HERTZ_IN and not found["gap"].strip(" "):
+            continue
+        rate_hz = value * _HERTZ_IN.get(unit, _HERTZ_IN[found["before"] or "hz"])
+        if 1e-9 < rate_hz < 1e9:
+            return rate_hz
     return None
