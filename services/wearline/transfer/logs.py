@@ -17,7 +17,7 @@ from wearline.transfer.sheets import Sheet
 from wearline.upkeep import log
 from wearline.upkeep.entries import Entry
 from wearline_analytics.errors import InputError
-from wearline_ingest.files.headers import split_unit
+from wearline_ingest.files.headers import quantity_fits, split_unit, unit_symbol
 from wearline_ingest.files.signals import Source
 from wearline_ingest.files.spreadsheet import csv_chunks
 
@@ -53,9 +53,8 @@ def import_log(
         yield done / len(rows)
     if mistakes:
         lines = [f"{source.name}: line {line}: {mistakes[line]}" for line in sorted(mistakes)]
-        closing = (
-            f"{source.name}: nothing is imported until those {len(lines)} lines are corrected."
-        )
+        which = "that line is" if len(lines) == 1 else f"those {len(lines)} lines are"
+        closing = f"{source.name}: nothing is imported until {which} corrected."
         raise InputError("\n".join([*lines[:_MOST_MISTAKES], closing]))
     (connection.rollback if request.dry_run else connection.commit)()
     report.files += 1
@@ -119,11 +118,11 @@ def _inspection_rows(sheet: Sheet, shop: Shop) -> list[tuple[int, Fields]]:
         ]
     for row, fields, column in readings:
         if unit := fields.get("unit") or sheet.unit_at(column, row):
-            fields["unit"] = unit
+            fields["unit"] = _any_case(unit)
     gauge = sheet.columns.get("uncertainty")
     for row, fields, _ in readings if gauge else ():
         if gauge and "uncertainty" in fields and (own := sheet.unit_at(gauge, row)):
-            factor = inspections.unit_factor(own, fields.get("unit", ""))
+            factor = inspections.unit_factor(_any_case(own), fields.get("unit", ""))
             if factor is None:
                 place = sheet.table.place(gauge, row)
                 raise InputError(
@@ -131,6 +130,12 @@ def _inspection_rows(sheet: Sheet, shop: Shop) -> list[tuple[int, Fields]]:
                 )
             fields["uncertainty"] *= factor
     return [(row, fields) for row, fields, _ in readings]
+
+
+def _any_case(unit: str) -> str:
+    """A length's symbol, however it is typed. Other units are the figure's own text."""
+    symbol = unit_symbol(unit)
+    return symbol if symbol and quantity_fits("position", symbol) else unit
 
 
 def log_csv(connection: Connection, chosen: Selection, kind: str) -> Iterator[bytes]:

@@ -67,3 +67,10 @@ def test_inspections_by_row_or_by_column(rig, take):
     assert (found[3]["adjusted"], found[4]["link"]) == (True, "fixture")
     again = take(export(rig, "inspections"), kind="inspections")
     assert (again.stored, again.repeated, again.refused) == (0, 5, [])
+
+
+def test_a_length_unit_may_be_in_any_case(rig, take):
+    table = "date,figure,value,unit\n2026-01-05,x_backlash,0.008,MM\n2026-01-06,x_backlash,9,UM\n"
+    assert take(table, kind="inspections").stored == 2
+    found = rig.rows("SELECT value FROM inspection ORDER BY time")
+    assert [row["value"] for row in found] == pytest.approx([8, 9])
