@@ -10,7 +10,7 @@ from urllib.parse import quote
 
 import typer
 
-from wearline.cli.options import DEFAULT_MQTT_PORT, MqttPort, MqttUrl
+from wearline.cli.options import DEFAULT_DATA_DIR, DEFAULT_MQTT_PORT, DataDir, MqttUrl
 from wearline.environment import secret
 from wearline_analytics.errors import InputError
 
@@ -31,7 +31,10 @@ def listen(
         typer.Option(envvar="WEARLINE_CONFIG", help="The plant file. Edits apply at once."),
     ] = None,
     mqtt_url: MqttUrl = None,
-    mqtt_port: MqttPort = DEFAULT_MQTT_PORT,
+    mqtt_port: Annotated[
+        int | None, typer.Option(help="Port of the embedded broker. Else that of --data-dir.")
+    ] = None,
+    data_dir: DataDir = DEFAULT_DATA_DIR,
     topic: Annotated[
         list[str] | None, typer.Option(help="Only this filter, such as tele/#. May be repeated.")
     ] = None,
@@ -57,7 +60,9 @@ def listen(
     from wearline_ingest.mqtt.topics import TopicPattern, disjoint_filters
 
     listener = Listener(load_plant(config) if config else None, every_s)
-    address = parse_url(mqtt_url or secret("WEARLINE_MQTT_URL") or _embedded_url(mqtt_port))
+    address = parse_url(
+        mqtt_url or secret("WEARLINE_MQTT_URL") or _embedded_url(data_dir, mqtt_port)
+    )
     filters = disjoint_filters(TopicPattern(each).filter for each in topic or ["#"])
     finished = threading.Event()
 
@@ -84,10 +89,14 @@ def listen(
     _note(", ".join(f"{number} {name}" for name, number in listener.totals.items()))
 
 
-def _embedded_url(port: int) -> str:
+def _embedded_url(data_dir: Path, port: int | None) -> str:
+    from wearline.embedded.broker import stored_broker_url
+
+    if port is None and (url := stored_broker_url(data_dir)):
+        return url
     password = secret("WEARLINE_MQTT_PASSWORD")
     login = f"wearline:{quote(password, safe='')}@" if password else ""
-    return f"mqtt://{login}127.0.0.1:{port}"
+    return f"mqtt://{login}127.0.0.1:{port or DEFAULT_MQTT_PORT}"
 
 
 def _await_subscription(subscriber: "Subscriber") -> None:

@@ -9,7 +9,9 @@ from tests.fixtures import wire
 from tests.fixtures.shop import T0, plant_of, wearline
 from tests.fixtures.wire import NOW, SOURCES, message, metric, sparkplug_message
 from wearline.documents import parse_toml
+from wearline.embedded.broker import BrokerSettings
 from wearline.embedded.ports import free_port
+from wearline.embedded.stack import running_servers
 from wearline.intake.decoding import decoder_for
 from wearline.intake.delivery import Delivery
 from wearline.intake.listener import Listener
@@ -93,6 +95,15 @@ def test_listen_shows_a_real_broker(nats):
     assert "mill1 / x = 5, at 2026-03-01 08:00:00 UTC" in done.stdout
     assert 'format = "raw"' in done.stdout
     assert "2 messages, 1 usable, 1 rejected" in done.stderr
+
+
+def test_listen_finds_the_broker_and_password_of_a_data_folder(tmp_path):
+    settings = BrokerSettings(port=free_port(), password="a long password")
+    with running_servers(tmp_path, database_url="not needed", broker=settings) as servers:
+        wire.publish(servers.mqtt_url, [("plc/oil", "7")], retain=True)
+        done = wearline("listen", "--data-dir", tmp_path, "--count", 1, timeout=60)
+    assert "plc/oil" in done.stdout
+    assert "long" not in done.stderr
 
 
 def test_listen_says_when_no_broker_is_there():
