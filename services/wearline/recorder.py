@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from wearline.plant.kinds import Gear
 from wearline.shop import Shop, ShopMachine
-from wearline.store import intake, retention
+from wearline.store import conflicts, intake, retention
 from wearline.store.database import Connection, to_datetime
 from wearline.store.intake import ReadingRow, SnapshotRow, TraceRow
 from wearline_analytics.errors import InputError
@@ -83,7 +83,34 @@ def record(connection: Connection, batch: Batch) -> Outcome:
         + intake.write_snapshots(connection, batch.snapshots)
     )
     offered = len(readings) + sum(not trace.continued for trace in traces) + len(batch.snapshots)
-    return Outcome(stored, offered - stored, batch.rejects + too_late)
+    clashes = []
+    if stored < offered:
+        clashes = _clashes(
+            batch.shop,
+            conflicts.among_readings(connection, readings)
+            + conflicts.among_traces(connection, traces)
+            + conflicts.among_snapshots(connection, batch.snapshots),
+        )
+    return Outcome(stored, offered - stored - len(clashes), batch.rejects + too_late + clashes)
+
+
+def _clashes(shop: Shop, keys: list[conflicts.Key]) -> list[Reject]:
+    """Left unsaid, a clock that ticks slower than its sensor sends would lose data silently."""
+    if not keys:
+        return []
+    topics = {
+        sensor_id: _topic(machine.key, sensor)
+        for machine in shop.machines.values()
+        for sensor, sensor_id in machine.sensor_ids.items()
+    }
+    reason = (
+        "another measurement with the same time is stored, and that one is kept. Give each its own"
+        " time, with fractions of a second if need be."
+    )
+    return [
+        Reject(topics[sensor_id], reason, f"time {to_datetime(time_s).isoformat()}".encode())
+        for sensor_id, time_s in keys
+    ]
 
 
 def _topic(machine: str, sensor: str) -> str:

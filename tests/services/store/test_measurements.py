@@ -144,3 +144,24 @@ def test_a_bad_record_is_rejected_alone(make_rig, bad, reason):
     assert outcome.stored == 1
     [reject] = outcome.rejects
     assert reason in reject.reason
+
+
+def test_another_measurement_at_the_same_time_is_rejected_not_taken_for_a_repeat(rig):
+    def measured(size):
+        return [
+            Reading("mill1", "bed_temperature", T0, size),
+            Waveform("mill1", "x_position", T0, 10, np.arange(9.0) * size),
+            tone(T0, amplitude=size),
+        ]
+
+    together, later = rig.record(measured(1) * 2 + measured(2)), rig.record(measured(3))
+
+    assert (together.stored, together.repeated, later.stored, later.repeated) == (3, 3, 0, 0)
+    for outcome in (together, later):
+        assert [reject.topic.rpartition("/")[2] for reject in outcome.rejects] == [
+            "bed_temperature",
+            "x_position",
+            "gearbox_vibration",
+        ]
+        assert "same time" in outcome.rejects[0].reason
+    assert rig.rows("SELECT value FROM reading") == [{"value": 1}]
