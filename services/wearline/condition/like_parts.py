@@ -15,7 +15,8 @@ _SIZE_KEYS = (
     *("dynamic_rating_n", "element", "lead_mm", "nominal_diameter_mm", "teeth"),
     *("rolling_elements", "element_diameter_mm", "pitch_diameter_mm"),
 )
-_population = lru_cache(maxsize=4096)(population)
+# With failures to learn from, an entry holds about 45 kB.
+_population = lru_cache(maxsize=1024)(population)
 
 
 def likeness(key: str, component: Component) -> Hashable:
@@ -38,7 +39,7 @@ def population_of(
             like.append(LikePart(True, age_h, life.life_used, course))
         else:
             # A survivor's age changes all the time, and its third digit decides nothing.
-            like.append(LikePart(False, _rough(age_h), _rough(life.life_used or 0), Course()))
+            like.append(_survivor(_rough(age_h), _rough(life.life_used or 0)))
     return _population(tuple(like))
 
 
@@ -56,6 +57,12 @@ def _like_components(shop: Shop) -> dict[Hashable, list[int]]:
                 groups.setdefault(likeness(key, component), []).append(machine.component_ids[key])
         _groups = shop, groups
     return groups
+
+
+@lru_cache(maxsize=2**14)
+def _survivor(age_h: float, life_used: float) -> LikePart:
+    """Shared, since each cached population keeps all its parts: copies would fill the memory."""
+    return LikePart(False, age_h, life_used, Course())
 
 
 def _rough(age: float) -> float:
