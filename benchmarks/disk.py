@@ -13,7 +13,7 @@ _WAVEFORMS = len(VIBRATION_SENSORS) * _DAY_S / WAVEFORM_EVERY_S
 
 
 def mb_a_day(servers: Servers, machines: int) -> dict[str, float]:
-    """By table. Where TimescaleDB can compress, this does it now and not after a week."""
+    """By table, before any compression."""
     rows_a_day = {
         "reading": len(READING_SENSORS) * _DAY_S,
         "snapshot": _WAVEFORMS,
@@ -23,22 +23,18 @@ def mb_a_day(servers: Servers, machines: int) -> dict[str, float]:
         rows_a_day["verdict"] = (
             _WAVEFORMS * _count(connection, "verdict") / _count(connection, "snapshot")
         )
-
-        def mb(table: str) -> float:
-            row_bytes = size_bytes(connection, table) / _count(connection, table)
-            return machines * rows_a_day[table] * row_bytes / 1e6
-
-        found = {table: mb(table) for table in rows_a_day}
-        found["total"] = sum(found.values())
-        if timescale.can_compress(connection):
-            for table in ("reading", "snapshot"):
-                connection.execute("SELECT compress_chunk(c) FROM show_chunks(%s) c", (table,))
-                connection.commit()
-                found[f"{table}_compressed"] = mb(table)
-    return found
+        found = {
+            table: machines
+            * count
+            * _size_bytes(connection, table)
+            / _count(connection, table)
+            / 1e6
+            for table, count in rows_a_day.items()
+        }
+    return found | {"total": sum(found.values())}
 
 
-def size_bytes(connection: Connection, table: str) -> int:
+def _size_bytes(connection: Connection, table: str) -> int:
     is_hypertable = table in timescale.hypertables(connection)
     size = sql.Identifier("hypertable_size" if is_hypertable else "pg_total_relation_size")
     return int(value(connection, sql.SQL("SELECT {}(%s::regclass)").format(size), (table,)))

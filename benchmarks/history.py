@@ -58,6 +58,7 @@ class _Machine:
             assess_all(self.connection, self._shop)
         # As autovacuum would have done over such a time.
         self.connection.execute("ANALYZE")
+        self.connection.commit()
 
     def run_cycle(self, time_s: int) -> tuple[float, float]:
         """Stores 30 s of data. Gives what judging it costs the service and the database, in ms."""

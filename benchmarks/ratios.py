@@ -52,11 +52,11 @@ class Sizes:
     machines: int = 10
     # Waveforms of each sensor.
     learning: int = 25
-    binary: int = 30
-    json: int = 10
+    binary: int = 20
+    json: int = 6
     # Seconds of readings.
-    readings_s: int = 600
-    plain_share: float = 0.2
+    readings_s: int = 400
+    plain_share: float = 0.1
 
 
 @dataclass(frozen=True)

@@ -111,12 +111,14 @@ def measure(servers: Servers, machine_count: int, cycles: int) -> dict[str, Any]
         wait_until(lambda: _taken_in(connection) >= sent, service.process, 0.5)
         unsent = "SELECT count(*) FROM outbox WHERE status = 'pending'"
         wait_until(lambda: not value(connection, unsent), service.process)
+        raised = value(connection, "SELECT count(*) FROM alert WHERE rule = 'damage'")
         if _taken_in(connection) != sent:
             raise BenchmarkError(f"{sent} messages were sent, and {_taken_in(connection)} stored.")
     return {
         "machines": machine_count,
         "minutes": cycles * WAVEFORM_EVERY_S / 60,
         **figures,
+        "damage_alerts": raised,
         "publish_to_alert_s": _delays(alerts, published_s),
         "disk_mb_a_day": disk.mb_a_day(servers, machine_count),
     }
