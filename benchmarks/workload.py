@@ -98,7 +98,8 @@ def values_at(time_s: float, machine_s: float) -> dict[str, float]:
         "state": 1,
         "x_position": round(position_mm, 3),
         "y_position": round(800 - position_mm, 3),
-        "x_force": round(noise(1800, 20), 1),
+        # Within one class of force: on an edge, two baselines would have to be learned.
+        "x_force": round(noise(2300, 20), 1),
         "y_force": round(noise(1500, 20), 1),
         "spindle_speed": round(noise(SPEED_RPM, 1), 1),
         "x_nut_temperature": round(noise(bed_degc + 4, 0.05), 2),
