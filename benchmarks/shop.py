@@ -112,6 +112,11 @@ def measure(servers: Servers, machine_count: int, cycles: int) -> dict[str, Any]
         unsent = "SELECT count(*) FROM outbox WHERE status = 'pending'"
         wait_until(lambda: not value(connection, unsent), service.process)
         raised = value(connection, "SELECT count(*) FROM alert WHERE rule = 'damage'")
+        # What the broker has taken may still be on its way here.
+        wait_until(
+            lambda: not raised or any(alert["rule"] == "damage" for _, alert in alerts),
+            service.process,
+        )
         if _taken_in(connection) != sent:
             raise BenchmarkError(f"{sent} messages were sent, and {_taken_in(connection)} stored.")
     return {

@@ -38,10 +38,12 @@ def between(
     """Sensor and time, in order. One whose waveform was later sent whole no longer counts."""
     query = """
         SELECT sensor_id, extract(epoch FROM time)::float FROM dropout d
-        WHERE sensor_id = ANY (%s) AND time >= coalesce(%s::timestamptz, '-infinity')
-          AND time < coalesce(%s::timestamptz, 'infinity')
-          AND (SELECT 1 FROM snapshot WHERE sensor_id = d.sensor_id AND time = d.time) IS NULL
-        ORDER BY time, sensor_id LIMIT %s
+        WHERE sensor_id = ANY (%(ids)s) AND time >= coalesce(%(from)s::timestamptz, '-infinity')
+          AND time < coalesce(%(to)s::timestamptz, 'infinity')
+          AND (SELECT 1 FROM snapshot WHERE sensor_id = d.sensor_id AND time = d.time
+                 AND time >= coalesce(%(from)s::timestamptz, '-infinity')) IS NULL
+        ORDER BY time, sensor_id LIMIT %(most)s
     """
-    given = (sensor_ids, to_datetime(from_s), to_datetime(to_s), limit)
+    # The bound is given twice so that TimescaleDB plans for no older chunk of snapshots.
+    given = {"ids": sensor_ids, "from": to_datetime(from_s), "to": to_datetime(to_s), "most": limit}
     return connection.execute(query, given).fetchall()

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wearline.store.database import Connection, to_datetime, to_seconds
-from wearline.store.measurements import near_s, series
+from wearline.store.database import Connection, to_datetime, to_seconds, value
+from wearline.store.measurements import series
 from wearline_analytics.life.traces import CONTEXT_SAMPLES, Trace
 
 # Reading this much more usually brings the context along, and saves a query.
@@ -29,12 +29,26 @@ def trace(connection: Connection, sensor_id: int, from_s: float, to_s: float) ->
     found = series(connection, sensor_id, from_s - _SPARE_S, to_s)
     if np.searchsorted(found.time_s, from_s) >= CONTEXT_SAMPLES:
         return Trace(found.time_s, found.values)
-    for since_s in (near_s(from_s), 0.0):
-        earlier = sorted(_last_before(connection, sensor_id, from_s - _SPARE_S, since_s).items())
-        if len(earlier) >= CONTEXT_SAMPLES:
-            break
+    since_s = _context_since_s(connection, sensor_id, from_s - _SPARE_S)
+    earlier = sorted(_last_before(connection, sensor_id, from_s - _SPARE_S, since_s).items())
     time_s, values = np.array(earlier[-CONTEXT_SAMPLES:], dtype=float).reshape(-1, 2).T
     return Trace(np.append(time_s, found.time_s), np.append(values, found.values))
+
+
+def _context_since_s(connection: Connection, sensor_id: int, time_s: float) -> float:
+    """The start of an hour from which the context before a time is complete.
+
+    TimescaleDB plans a query for each chunk in its range, so an open range would slow with age.
+    """
+    query = """
+        SELECT min(time) FROM (
+            SELECT time FROM sensor_hour WHERE sensor_id = %s AND time < %s
+            ORDER BY time DESC LIMIT %s
+        ) hours
+    """
+    hour_s = time_s // 3600 * 3600
+    first = value(connection, query, (sensor_id, to_datetime(hour_s), CONTEXT_SAMPLES))
+    return to_seconds(first) if first else hour_s
 
 
 def _last_before(
@@ -76,13 +90,15 @@ def snapshot_duty(
     """The speed and the load that each snapshot carried, NaN where it had none."""
     query = """
         (SELECT time, speed_rpm, load FROM snapshot
-         WHERE sensor_id = %(sensor)s AND time < %(from)s ORDER BY time DESC LIMIT %(most)s)
+         WHERE sensor_id = %(sensor)s AND time >= %(since)s AND time < %(from)s
+         ORDER BY time DESC LIMIT %(most)s)
         UNION ALL
         SELECT time, speed_rpm, load FROM snapshot
         WHERE sensor_id = %(sensor)s AND time >= %(from)s AND time < %(to)s
         ORDER BY time
     """
     span = {"from": to_datetime(from_s), "to": to_datetime(to_s), "most": CONTEXT_SAMPLES}
+    span["since"] = to_datetime(_context_since_s(connection, sensor_id, from_s))
     found = connection.cursor(binary=True).execute(query, span | {"sensor": sensor_id})
     table = np.array([(to_seconds(time), *rest) for time, *rest in found], dtype=float)
     time_s, speeds_rpm, loads = table.reshape(-1, 3).T

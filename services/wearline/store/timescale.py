@@ -11,8 +11,8 @@ from wearline_analytics.errors import InputError
 # Version 2.17.2 silently dropped rows on conflicts in compressed chunks.
 OLDEST_VERSION = (2, 18, 1)
 
-# Table and the length of its chunks.
-HYPERTABLES = {"reading": "1 day", "trace": "1 day", "snapshot": "7 days"}
+# Table and the length of its chunks. They are long because a prepared query pays for every chunk.
+HYPERTABLES = {"reading": "7 days", "trace": "7 days", "snapshot": "28 days"}
 
 # Traces are left as they are: their samples are one packed value, which hardly shrinks.
 _COMPRESSED = ["reading", "snapshot"]
