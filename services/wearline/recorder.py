@@ -16,8 +16,9 @@ from wearline.shop import Shop, ShopMachine
 from wearline.store import conflicts, intake, retention
 from wearline.store.database import Connection, to_datetime
 from wearline.store.intake import ReadingRow, SnapshotRow, TraceRow
+from wearline.summaries import Job, Summariser, summarise_each
 from wearline_analytics.errors import InputError
-from wearline_analytics.vibration.snapshot import summarise
+from wearline_analytics.vibration.snapshot import Snapshot
 from wearline_ingest.records import Reading, Reject, Waveform
 
 # No sensor measures beyond these, and sums and ratios of such values overflow in the database.
@@ -47,10 +48,13 @@ class Outcome:
     rejects: list[Reject]
 
 
-def prepare(shop: Shop, records: Iterable[Reading | Waveform]) -> Batch:
+def prepare(
+    shop: Shop, records: Iterable[Reading | Waveform], summarise: Summariser = summarise_each
+) -> Batch:
     """Converts records to stored units, and vibration to indicators."""
     batch = Batch(shop)
     known: dict[tuple[str, str], tuple[int, float, float]] = {}
+    vibrations: list[_Vibration] = []
     for each in records:
         try:
             key = each.machine, each.sensor
@@ -67,10 +71,16 @@ def prepare(shop: Shop, records: Iterable[Reading | Waveform]) -> Batch:
                 batch.readings.append(
                     ReadingRow(sensor_id, each.time_s, value, each.time_substituted)
                 )
+                continue
+            machine, samples = shop.machines[each.machine], _checked_samples(each, scale, offset)
+            if each.sensor in machine.config.vibration_sensors:
+                vibrations.append(_Vibration(machine, each, samples))
             else:
-                _add_waveform(batch, each, _converted(each.samples, scale, offset))
+                batch.traces.extend(_pieces(machine, each, samples))
         except InputError as error:
             batch.rejects.append(Reject(_topic(each.machine, each.sensor), str(error)))
+    snapshots = summarise([each.job for each in vibrations])
+    batch.snapshots = [each.row(done) for each, done in zip(vibrations, snapshots, strict=True)]
     return batch
 
 
@@ -128,51 +138,58 @@ def _converted(samples: NDArray[np.floating], scale: float, offset: float) -> ND
         raise InputError("a waveform needs one row of samples.")
     for extreme in (samples.min(), samples.max()):
         _bounded("sample", float(extreme) * scale + offset)
-    return (samples * scale + offset if offset else samples * scale).astype(np.float32, copy=False)
+    if scale != 1:
+        samples = samples * scale
+    return (samples + offset if offset else samples).astype(np.float32, copy=False)
 
 
-def _add_waveform(batch: Batch, waveform: Waveform, samples: NDArray[np.float32]) -> None:
+def _checked_samples(waveform: Waveform, scale: float, offset: float) -> NDArray[np.float32]:
+    samples = _converted(waveform.samples, scale, offset)
     if not 0 < waveform.sample_rate_hz < LARGEST_VALUE:
         raise InputError(f"sample_rate_hz must be above 0, not {waveform.sample_rate_hz:g}.")
     if (len(samples) - 1) / waveform.sample_rate_hz > _LONGEST_TRACE_S:
         raise InputError("the samples span more than a year. Check sample_rate_hz.")
-    machine = batch.shop.machines[waveform.machine]
-    if waveform.sensor in machine.config.vibration_sensors:
-        batch.snapshots.append(_snapshot(machine, waveform, samples))
-    else:
-        batch.traces.extend(_pieces(machine, waveform, samples))
+    return samples
 
 
-def _snapshot(
-    machine: ShopMachine, waveform: Waveform, samples: NDArray[np.float32]
-) -> SnapshotRow:
-    speed_rpm = None if waveform.speed_rpm is None else _bounded("speed_rpm", waveform.speed_rpm)
-    gears = (
-        component
-        for component in machine.config.components.values()
-        if isinstance(component, Gear) and waveform.sensor in component.vibration
-    )
-    # Synchronous averaging needs the samples, so it cannot wait for the assessor.
-    gear = next(gears, None)
-    snapshot = summarise(
-        samples,
-        waveform.sample_rate_hz,
-        speed_rpm=gear.speed_rpm if speed_rpm is None and gear else speed_rpm,
-        phase_reference_s=waveform.phase_reference_s,
-        teeth=gear.teeth if gear else None,
-    )
-    is_acceleration = machine.config.sensors[waveform.sensor].quantity == "acceleration"
-    return SnapshotRow(
-        sensor_id=machine.sensor_ids[waveform.sensor],
-        time_s=waveform.time_s,
-        machine_id=machine.id,
-        snapshot=snapshot,
-        samples=samples,
-        speed_rpm=speed_rpm,
-        load=None if waveform.load is None else _bounded("load", waveform.load),
-        velocity_rms_mm_s=snapshot.indicators.velocity_rms_mm_s if is_acceleration else None,
-        time_substituted=waveform.time_substituted,
-    )
+class _Vibration:
+    """A waveform that has passed every check, and becomes a row once its job is done."""
+
+    def __init__(
+        self, machine: ShopMachine, waveform: Waveform, samples: NDArray[np.float32]
+    ) -> None:
+        self._machine, self._waveform = machine, waveform
+        speed_rpm, load = waveform.speed_rpm, waveform.load
+        self._speed_rpm = None if speed_rpm is None else _bounded("speed_rpm", speed_rpm)
+        self._load = None if load is None else _bounded("load", load)
+        gears = (
+            component
+            for component in machine.config.components.values()
+            if isinstance(component, Gear) and waveform.sensor in component.vibration
+        )
+        # Synchronous averaging needs the samples, so it cannot wait for the assessor.
+        gear = next(gears, None)
+        self.job = Job(
+            samples,
+            waveform.sample_rate_hz,
+            speed_rpm=gear.speed_rpm if speed_rpm is None and gear else self._speed_rpm,
+            phase_reference_s=waveform.phase_reference_s,
+            teeth=gear.teeth if gear else None,
+        )
+
+    def row(self, snapshot: Snapshot) -> SnapshotRow:
+        machine, waveform = self._machine, self._waveform
+        is_acceleration = machine.config.sensors[waveform.sensor].quantity == "acceleration"
+        return SnapshotRow(
+            sensor_id=machine.sensor_ids[waveform.sensor],
+            time_s=waveform.time_s,
+            snapshot=snapshot,
+            samples=self.job.samples,
+            speed_rpm=self._speed_rpm,
+            load=self._load,
+            velocity_rms_mm_s=snapshot.indicators.velocity_rms_mm_s if is_acceleration else None,
+            time_substituted=waveform.time_substituted,
+        )
 
 
 def _pieces(

@@ -8,8 +8,6 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-import numpy as np
-
 from wearline.api.server import running_http
 from wearline.embedded.broker import BrokerSettings
 from wearline.embedded.ports import LOOPBACK, require_free_port
@@ -19,6 +17,7 @@ from wearline.plant import Plant
 from wearline.roles import Role
 from wearline.runtime import Service, Settings
 from wearline.service import open_service, running_workers
+from wearline.summaries import keep_work_memory
 from wearline_analytics.errors import InputError
 from wearline_ingest.mqtt.address import parse_url
 
@@ -68,9 +67,7 @@ def serving(plant: Plant, options: Options) -> Iterator[Running]:
     elif options.http_port == options.mqtt_port:
         raise InputError(f"--http-port and --mqtt-port are both {options.http_port}. Change one.")
     require_free_port(options.http_host, options.http_port, "--http-port")
-    # Freeing one large block raises glibc's threshold for returning memory to the kernel. Below
-    # it, every waveform's work arrays are faulted in anew, which costs a third of their time.
-    np.empty(2**21)
+    keep_work_memory()
     broker = BrokerSettings(
         options.mqtt_port, options.mqtt_host, password=secret("WEARLINE_MQTT_PASSWORD")
     )

@@ -13,7 +13,8 @@ from scipy import fft
 __all__ = ["real_spectrum"]
 
 _PARTS = 8
-_JOIN = fft.fft(np.eye(_PARTS)).astype(np.complex64)
+# The join, for complex numbers seen as pairs of floats: BLAS is far faster at small real products.
+_JOIN = fft.fft(np.kron(np.eye(_PARTS), [[1], [1j]])).astype(np.complex64).view(np.float32)
 # Only the round lengths that sensors send again and again repay their table of twiddle factors.
 _LENGTHS = range(2**13, 2**17 + 1, 2**8)
 
@@ -32,7 +33,7 @@ def real_spectrum(signal: NDArray[np.float32]) -> NDArray[np.complex64]:
     parts = fft.rfft(signal.reshape(-1, _PARTS), axis=0)
     parts *= _twiddles(count)
     # Row q starts at bin q * count / 8, and holds half the bins up to the next row.
-    joined = _JOIN @ parts.T
+    joined = (parts.view(np.float32) @ _JOIN).view(np.complex64).T
     spectrum = np.empty(count // 2 + 1, np.complex64)
     rows, known = spectrum[:-1].reshape(_PARTS // 2, -1), len(parts)
     rows[:, :known] = joined[: _PARTS // 2]

@@ -13,6 +13,7 @@ from wearline.shop import Shop
 from wearline.store import rejects
 from wearline.store.chunks import StoredShelf
 from wearline.store.database import Connection
+from wearline.summaries import Summariser, summarise_each
 from wearline_analytics.errors import InputError
 from wearline_ingest.message import Message
 from wearline_ingest.payloads.chunks import Joined, join
@@ -45,12 +46,14 @@ class Delivery:
         decode_joined: Callable[[Joined], list[Decoded]] = lambda _: [],
         *,
         stable_packet_ids: bool = True,
+        summarise: Summariser = summarise_each,
     ) -> None:
         self.messages = messages
         self.requests: list[Request] = []
         self._shop = shop
         self._decode_joined = decode_joined
         self._stable_packet_ids = stable_packet_ids
+        self._summarise = summarise
         self._entries: list[Entry] = []
         for message in messages:
             try:
@@ -106,7 +109,7 @@ class Delivery:
                 pending.append((message, found))
             else:
                 measured += _measurements(found)
-        ready = prepare(self._shop, measured)
+        ready = prepare(self._shop, measured, self._summarise)
         ready.rejects += refused
         return _Sorted(ready, pending)
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 
 from wearline.intake.decoding import decoder_for
 from wearline.intake.delivery import Delivery
+from wearline.intake.second_core import SecondCore
 from wearline.runtime import Service
 from wearline_ingest.message import Message
 from wearline_ingest.mqtt.address import BrokerAddress
@@ -48,9 +49,14 @@ class Session:
         self._shop = service.shop
         self._decoder = decoder_for(self._shop.plant)
         self._delivery: Delivery | None = None
+        self._second_core = SecondCore()
         self.subscriber = Subscriber(
             address, filters, self._store, client_id=client_id, former_filters=former_filters
         )
+
+    def stop(self) -> None:
+        self.subscriber.stop()
+        self._second_core.close()
 
     def _store(self, messages: list[Message]) -> None:
         if len(messages) >= _PILE_MESSAGES or sum(len(m.payload) for m in messages) >= _PILE_BYTES:
@@ -64,6 +70,7 @@ class Session:
                 self._decoder.decode,
                 self._decoder.decode_joined,
                 stable_packet_ids=self.subscriber.version_5 is True,
+                summarise=self._second_core.summarise,
             )
             for request in self._delivery.requests:
                 self.subscriber.send(request.topic, request.payload)

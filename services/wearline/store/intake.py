@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import LiteralString, NamedTuple
+from typing import NamedTuple
 
 import msgspec
 import numpy as np
@@ -46,7 +46,6 @@ class TraceRow:
 class SnapshotRow:
     sensor_id: int
     time_s: float
-    machine_id: int
     snapshot: Snapshot
     samples: NDArray[np.float32]
     speed_rpm: float | None
@@ -88,6 +87,8 @@ def write_readings(connection: Connection, readings: Sequence[ReadingRow]) -> in
 
 def write_traces(connection: Connection, traces: Sequence[TraceRow]) -> int:
     """Stores the pieces of traces, and returns how many traces were new."""
+    if not traces:
+        return 0
     query = """
         WITH new AS (
             INSERT INTO trace (sensor_id, time, last_time, sample_rate_hz, continued,
@@ -118,40 +119,76 @@ def write_traces(connection: Connection, traces: Sequence[TraceRow]) -> int:
         )
         for trace in sorted(traces, key=lambda trace: (trace.sensor_id, trace.time_s))
     ]
-    return sum(_each(connection, query, given))
+    cursor = connection.cursor()
+    cursor.executemany(query, given, returning=True)
+    return sum(messages for result in cursor.results() for (messages,) in result)
 
 
 def write_snapshots(connection: Connection, snapshots: Sequence[SnapshotRow]) -> int:
     """Stores indicators, and raw samples by policy. Returns how many snapshots were new."""
+    if not snapshots:
+        return 0
+    # Rows differ in their count of levels, so each is given its slice of one long array.
     query = """
         WITH new AS (
             INSERT INTO snapshot (sensor_id, time, sample_rate_hz, duration_s, speed_rpm, load, rms,
                                   peak, crest_factor, kurtosis, velocity_rms_mm_s, time_substituted,
                                   level_std, level_energy_share, level_kurtosis, summary)
-            VALUES (%s, %s, %s, %s, %s, %s, %s, %s, %s, %s, %s, %s,
-                    %b::real[], %b::real[], %b::real[], %b)
+            SELECT sensor_id, time, rate, duration, nullif(speed, 'NaN'), nullif(load, 'NaN'), rms,
+                   peak, crest, kurtosis, nullif(velocity, 'NaN'), substituted,
+                   (%b::real[])[first:last], (%b::real[])[first:last], (%b::real[])[first:last],
+                   summary
+            FROM unnest(%b::timestamptz[], %b::bytea[], %b::int[], %b::int[], %b::int[], %b::bool[],
+                        %b::float8[], %b::float8[], %b::float8[], %b::float8[], %b::float8[],
+                        %b::float8[], %b::float8[], %b::float8[], %b::float8[])
+                AS given (time, summary, first, last, sensor_id, substituted, rate, duration, speed,
+                          load, rms, peak, crest, kurtosis, velocity)
             ON CONFLICT DO NOTHING RETURNING sensor_id, time, rms
+        ), queued AS (
+            INSERT INTO arrival (machine_id, sensor_id, first_time, last_time, messages, samples,
+                                 total, least, most, last_value, urgency)
+            SELECT (SELECT machine_id FROM sensor WHERE id = sensor_id), sensor_id,
+                   min(time), max(time), count(*), count(*), sum(rms), min(rms), max(rms),
+                   (array_agg(rms ORDER BY time DESC))[1], 'urgent'
+            FROM new GROUP BY sensor_id, date_bin('1 hour', time, 'epoch')
         )
-        INSERT INTO arrival (machine_id, sensor_id, first_time, last_time, messages, samples,
-                             total, least, most, last_value, urgency)
-        SELECT %s, sensor_id, time, time, 1, 1, rms, rms, rms, rms, 'urgent' FROM new
-        RETURNING messages
+        SELECT sensor_id, time FROM new
     """
-    ordered = sorted(snapshots, key=lambda row: (row.sensor_id, row.time_s))
-    stored = _each(connection, query, [_snapshot_columns(row) for row in ordered])
-    new = [row for row, count in zip(ordered, stored, strict=True) if count]
+    by_key: dict[tuple[int, datetime], SnapshotRow] = {}
+    for row in sorted(snapshots, key=lambda row: (row.sensor_id, row.time_s)):
+        by_key.setdefault((row.sensor_id, to_datetime(row.time_s)), row)
+    columns = _snapshot_columns(list(by_key.values()))
+    new = [by_key[key] for key in sorted(connection.execute(query, columns, binary=True))]
     if new:
         _keep_raw(connection, new)
     return len(new)
 
 
-def _snapshot_columns(row: SnapshotRow) -> tuple[object, ...]:
+def _snapshot_columns(snapshots: Sequence[SnapshotRow]) -> list[object]:
+    indicators = [row.snapshot.indicators for row in snapshots]
+    levels = [
+        [figure for each in indicators for figure in getattr(each, name)]
+        for name in ("level_std", "level_energy_share", "level_kurtosis")
+    ]
+    ends = np.cumsum([0, *(len(each.level_std) for each in indicators)], dtype=np.int32)
+    # None becomes NaN here, and NULL in the query.
+    figures = np.array([_figures(row) for row in snapshots], np.float64)
+    return [
+        *(as_array(np.array(level, np.float32)) for level in levels),
+        [to_datetime(row.time_s) for row in snapshots],
+        [msgspec.msgpack.encode(row.snapshot) for row in snapshots],
+        as_array(ends[:-1] + 1),
+        as_array(ends[1:]),
+        as_array(np.array([row.sensor_id for row in snapshots], np.int32)),
+        as_array(np.array([row.time_substituted for row in snapshots], bool)),
+        *map(as_array, figures.T),
+    ]
+
+
+def _figures(row: SnapshotRow) -> tuple[float | None, ...]:
     indicators = row.snapshot.indicators
-    levels = (indicators.level_std, indicators.level_energy_share, indicators.level_kurtosis)
     return (
-        row.sensor_id,
-        to_datetime(row.time_s),
-        float(row.snapshot.sample_rate_hz),
+        row.snapshot.sample_rate_hz,
         row.snapshot.duration_s,
         row.speed_rpm,
         row.load,
@@ -160,10 +197,6 @@ def _snapshot_columns(row: SnapshotRow) -> tuple[object, ...]:
         indicators.crest_factor,
         indicators.kurtosis,
         row.velocity_rms_mm_s,
-        row.time_substituted,
-        *(as_array(np.array(level, np.float32)) for level in levels),
-        msgspec.msgpack.encode(row.snapshot),
-        row.machine_id,
     )
 
 
@@ -211,14 +244,3 @@ def _keep_raw(connection: Connection, snapshots: Sequence[SnapshotRow]) -> None:
 
 def _hour(time_s: float) -> datetime:
     return to_datetime(time_s // 3600 * 3600)
-
-
-def _each(
-    connection: Connection, query: LiteralString, given: Sequence[Sequence[object]]
-) -> list[int]:
-    """Runs a statement for each row in one round trip; its one number, or 0 if it gave none."""
-    if not given:
-        return []
-    cursor = connection.cursor()
-    cursor.executemany(query, given, returning=True)
-    return [(result.fetchone() or (0,))[0] for result in cursor.results()]

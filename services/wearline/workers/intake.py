@@ -156,7 +156,7 @@ class Intake(Periodic):
     def _end(self, name: str) -> None:
         self._last_activity.pop(name, None)
         if session := self._sessions.pop(name, None):
-            session.subscriber.stop()
+            session.stop()
 
     def _tidy(self) -> None:
         # Time without a working subscription does not count: the rest may still be at the broker.

@@ -72,6 +72,26 @@ def test_values_are_stored_in_one_unit_and_shown_in_the_declared_one(make_rig, d
     assert loudest["from_hz"] < 200 < loudest["to_hz"]
 
 
+def test_snapshots_of_one_batch_keep_their_own_levels_and_blanks(rig):
+    rng = np.random.default_rng(0)
+    given = [(2000, 1500.0, None), (40, None, 0.0), (9000, 0.0, 4000.0), (100, None, None)]
+    rig.feed(
+        Waveform("mill1", "gearbox_vibration", T0 + n, RATE_HZ, rng.normal(size=count), *conditions)
+        for n, (count, *conditions) in enumerate(given)
+    )
+
+    rows = rig.rows("SELECT * FROM snapshot ORDER BY time")
+    with rig.transaction() as connection:
+        whole = list(measurements.snapshots(connection, [sensor_id(rig, "gearbox_vibration")]))
+    assert [(row["speed_rpm"], row["load"]) for row in rows] == [each[1:] for each in given]
+    assert [len(row["level_std"]) for row in rows] == [5, 0, 8, 1]
+    for row, stored in zip(rows, whole, strict=True):
+        for name in ("rms", "peak", "crest_factor", "kurtosis", "velocity_rms_mm_s"):
+            assert row[name] == getattr(stored.snapshot.indicators, name)
+        for name in ("level_std", "level_energy_share", "level_kurtosis"):
+            assert row[name] == pytest.approx(getattr(stored.snapshot.indicators, name))
+
+
 def test_a_trace_across_hours_is_one_message_and_reads_back_whole(rig):
     positions = np.arange(9000.0)
     trace = Waveform("mill1", "x_position", T0 - 100, 1, positions)
