@@ -6,7 +6,7 @@ from functools import cache
 from wearline.assessor.run import Run, Stage
 from wearline.discovery import exported
 from wearline.shop import Shop, ShopMachine
-from wearline.store import arrivals
+from wearline.store import arrivals, held_back
 from wearline.store.database import Connection
 from wearline.store.locks import Lock, try_hold
 from wearline.store.plant import stored_revision
@@ -29,10 +29,11 @@ def assess(
     if stored_revision(connection) != shop.revision:
         return False
     taken = (arrivals.see_urgent if urgent else arrivals.take)(connection, machine.id)
-    if not taken:
+    released = held_back.release(connection, machine.id)
+    if not taken and not released:
         return False
-    run = Run(connection, shop, machine, taken, urgent)
-    # Both share their conditions and their sensors to look at again.
+    run = Run(connection, shop, machine, taken, urgent, released)
+    # Both share their conditions.
     urgent_run = replace(run, arrivals=[arrival for arrival in taken if not arrival.seen])
     for stage in stages():
         if stage.urgent:
@@ -41,9 +42,6 @@ def assess(
             stage.assess(run)
     if not urgent:
         arrivals.note_assessed(connection, machine.id)
-    elif run.look_again:
-        sensor_ids = [machine.sensor_ids[key] for key in run.look_again]
-        arrivals.keep_urgent(connection, machine.id, sensor_ids)
     return True
 
 

@@ -21,9 +21,9 @@ class Run:
     arrivals: Sequence[Arrival]
     # Whether only the urgent stages run. They then see no fresh rollups or totals.
     urgent: bool
+    # The components with a waveform that was held back, and can now be judged.
+    released: frozenset[int] = frozenset()
     conditions: list[Condition] = field(default_factory=list)
-    # Vibration sensors whose newest waveform cannot be judged yet, but should be in a moment.
-    look_again: set[str] = field(default_factory=set)
 
     @cached_property
     def parts(self) -> dict[str, list[parts.Part]]:

@@ -9,8 +9,9 @@ import numpy as np
 from wearline.condition.kinds import Context, observation
 from wearline.plant import Component
 from wearline.shop import ShopMachine
-from wearline.store import context, dropouts, measurements
+from wearline.store import context, dropouts, held_back, measurements
 from wearline.store.database import Connection
+from wearline.store.held_back import Awaited
 from wearline.store.measurements import Series
 from wearline_analytics.condition.evidence import Mode, Motion, Observation
 from wearline_analytics.condition.faults import TEMPERATURE_RANGE_C
@@ -26,6 +27,7 @@ _PAGE = 500
 # A position trace that lags the vibration by less than this is waited for.
 _PATIENCE_S = 60.0
 _COVER_S = 0.5
+_ROUNDING_S = 2e-6
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,8 +36,8 @@ class Page:
 
     moments: list[tuple[float, list[Observation]]]
     next_s: float | None
-    # The newest waveform is held back until its position has arrived.
-    waiting: bool = False
+    # The position without which the newest waveform is held back.
+    awaited: Awaited | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,26 +86,45 @@ def read_page(
     )
     if not taken:
         return Page([], None)
+    roles = context_sensors(machine, component)
+    awaited = None
+    # Before the position is read: one that arrives in between must not count as read.
+    if "position" in roles and next_s is None and to_s is None:
+        taken, awaited = _without_early(connection, machine, roles["position"], taken)
+    if not taken:
+        return Page([], None, awaited)
     spans_s = [(each.time_s - MARGIN_S, each.end_s + MARGIN_S) for each in taken]
     beside = {
         role: context.around(connection, machine.sensor_ids[sensor], spans_s)
-        for role, sensor in context_sensors(machine, component).items()
+        for role, sensor in roles.items()
     }
-    waits_from_s = taken[-1].time_s - _PATIENCE_S if next_s is None and to_s is None else np.inf
-    observed: list[tuple[float, Observation | None]] = []
-    waiting = False
-    for index, each in enumerate(taken):
-        near = {role: found[index] for role, found in beside.items()}
-        if each.time_s > waits_from_s and _position_lags(each, near.get("position")):
-            observed = [pair for pair in observed if pair[0] < each.time_s]
-            waiting = True
-            break
-        observed.append((each.time_s, _observation(component, each, near)))
+    observed = [
+        (each.time_s, _observation(component, each, {role: beside[role][index] for role in roles}))
+        for index, each in enumerate(taken)
+    ]
     moments = [
         (time_s, [seen for _, seen in group if seen])
         for time_s, group in groupby(observed, key=lambda pair: pair[0])
     ]
-    return Page(moments, next_s, waiting)
+    return Page(moments, next_s, awaited)
+
+
+def _without_early(
+    connection: Connection, machine: ShopMachine, position: str, taken: list[_Measurement]
+) -> tuple[list[_Measurement], Awaited | None]:
+    """The measurements before the first waveform that is ahead of its position."""
+    sensor_id = machine.sensor_ids[position]
+    reached_s = held_back.reached_s(connection, machine.id, sensor_id)
+    for each in taken:
+        needed_s = each.end_s - _COVER_S
+        if (
+            isinstance(each.measured, Snapshot)
+            and each.time_s > taken[-1].time_s - _PATIENCE_S
+            and each.time_s - _PATIENCE_S < reached_s < needed_s - _ROUNDING_S
+        ):
+            before = [other for other in taken if other.time_s < each.time_s]
+            return before, Awaited(machine.id, sensor_id, needed_s)
+    return taken, None
 
 
 def _measurements(
@@ -187,9 +208,3 @@ def _motion(each: _Measurement, position: Series | None) -> Motion | None:
     if len(time_s) < 2 or time_s[0] > _COVER_S or time_s[-1] < each.end_s - each.time_s - _COVER_S:
         return None
     return Motion(time_s, position.values[close])
-
-
-def _position_lags(each: _Measurement, position: Series | None) -> bool:
-    if position is None or not len(position) or not isinstance(each.measured, Snapshot):
-        return False
-    return bool(each.time_s - _PATIENCE_S < position.time_s[-1] < each.end_s - _COVER_S)

@@ -10,6 +10,7 @@ from wearline.shop import ShopMachine
 from wearline.store import condition
 from wearline.store.condition import Checkpoint
 from wearline.store.database import Connection, to_seconds
+from wearline.store.held_back import Awaited
 from wearline.store.parts import Part
 from wearline_analytics.condition.assessment import Memory, Verdict, relearning, step
 
@@ -29,7 +30,7 @@ class Progress:
     verdicts: list[tuple[float, Memory, Verdict]]
     changed: bool
     caught_up: bool
-    waiting: bool
+    awaited: Awaited | None
 
 
 def follow(
@@ -69,7 +70,7 @@ def follow(
         condition.roll_up_verdicts(connection, part.id, began_s)
     if restarts_s and part.removed_s is None and restarts_s[-1] > (memory.time_s or 0):
         memory, changed = relearning(memory), True
-    return Progress(memory, verdicts, changed, caught_up=from_s is None, waiting=page.waiting)
+    return Progress(memory, verdicts, changed, caught_up=from_s is None, awaited=page.awaited)
 
 
 def _start(

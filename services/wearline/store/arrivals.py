@@ -80,16 +80,6 @@ def see_urgent(connection: Connection, machine_id: int) -> list[Arrival]:
     ]
 
 
-def keep_urgent(connection: Connection, machine_id: int, sensor_ids: list[int]) -> None:
-    """Has the urgent stages see some sensors' rows again, unless those have waited for seconds."""
-    query = """
-        UPDATE arrival SET urgency = 'urgent'
-        WHERE machine_id = %s AND sensor_id = ANY (%s) AND urgency = 'seen'
-          AND heard_at > now() - interval '5 s'
-    """
-    connection.execute(query, (machine_id, sensor_ids))
-
-
 def take(connection: Connection, machine_id: int) -> list[Arrival]:
     """Removes a machine's rows from the queue, and adds them to its rollups and totals."""
     query = """

@@ -16,7 +16,7 @@ import psycopg
 from wearline.assessor.machine import assess, stages
 from wearline.roles import Role
 from wearline.runtime import Periodic, Service, WorkerKind
-from wearline.store import arrivals
+from wearline.store import arrivals, held_back
 
 _POLL_S = 0.1
 _MACHINE_REST_S = 0.5
@@ -42,8 +42,8 @@ class Assessor(Periodic):
 
     def step(self) -> float:
         with self.service.pool.connection() as connection:
-            urgent = arrivals.urgent_machines(connection)
-        for key in urgent:
+            urgent = held_back.due_machines(connection) + arrivals.urgent_machines(connection)
+        for key in dict.fromkeys(urgent):
             if not self.stopping.is_set():
                 self._assess(key, urgent=True)
         if time.monotonic() >= self._next_routine:

@@ -10,7 +10,7 @@ from tests.fixtures.shop import T0
 from wearline.assessor.machine import assess
 from wearline.backtest.run import backtest
 from wearline.condition import evidence, follow
-from wearline.store import context
+from wearline.store import context, held_back
 from wearline.store.database import to_datetime
 from wearline_ingest.files.recording import Recording, read_recording
 from wearline_ingest.records import Reading, Waveform
@@ -359,17 +359,25 @@ def test_a_spall_is_placed_though_the_position_arrives_after_the_vibration(rig):
     assert baseline["speed"] == pytest.approx(300)
 
 
-def test_a_waveform_ahead_of_its_position_is_judged_by_the_next_urgent_run(rig):
-    def urgent_run():
+@pytest.mark.parametrize("urgent", [True, False])
+@pytest.mark.parametrize("next_position_s", [1.3, 9.0])
+def test_a_waveform_ahead_of_its_position_is_judged_once_that_comes(rig, urgent, next_position_s):
+    def run(urgent):
         with rig.transaction() as connection:
-            assess(connection, rig.shop, rig.shop.machine("m"), urgent=True)
-        return len(rig.rows("SELECT FROM verdict"))
+            worked = assess(connection, rig.shop, rig.shop.machine("m"), urgent=urgent)
+            return worked, held_back.due_machines(connection)
 
+    rig.assess()
     rig.record([Waveform("m", "nut", T0, RATE_HZ, noise(0, count=8000))])
     rig.record([Reading("m", "x", T0 + second, 300 * second) for second in (-0.7, 0.3)])
-    assert urgent_run() == 0
-    rig.record([Reading("m", "x", T0 + 1.3, 390)])
-    assert urgent_run() == 1
+    assert [run(urgent), run(True)] == [(True, []), (False, [])]
+    assert not rig.rows("SELECT FROM verdict")
+
+    rig.record([Reading("m", "x", T0 + next_position_s, 390)])
+    with rig.transaction() as connection:
+        assert held_back.due_machines(connection) == ["m"]
+    assert run(True) == (True, [])
+    assert len(rig.rows("SELECT FROM verdict")) == 1
 
 
 def test_a_state_that_was_sent_days_ago_still_counts(make_rig):

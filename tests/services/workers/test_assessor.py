@@ -70,21 +70,6 @@ def test_a_failing_machine_keeps_its_queue_and_holds_up_no_other(rig, monkeypatc
     assert rig.get("/machines/a")["assessment_error"] is None
 
 
-def test_a_waveform_that_cannot_be_judged_yet_stays_urgent_for_a_while(rig, monkeypatch):
-    waiting = Stage(0, lambda run: run.look_again.add("shake"), urgent=True)
-    monkeypatch.setattr(machine, "stages", lambda: [waiting])
-    rig.record([Waveform("a", "shake", T0, 1000, np.random.default_rng(0).normal(size=512))])
-
-    with rig.transaction() as connection:
-
-        def looked():
-            return machine.assess(connection, rig.shop, rig.shop.machine("a"), urgent=True)
-
-        assert [looked(), looked()] == [True, True]
-        connection.execute("UPDATE arrival SET heard_at = heard_at - interval '1 min'")
-        assert [looked(), looked()] == [True, False]
-
-
 def test_machines_are_assessed_even_while_ingest_never_catches_up(rig, monkeypatch):
     monkeypatch.setattr(assessor, "_MACHINE_REST_S", 0)
     monkeypatch.setattr(machine, "stages", list)

@@ -8,7 +8,7 @@ from wearline.condition.detail import store_detail
 from wearline.condition.evidence import MARGIN_S, context_sensors, judged_sensors
 from wearline.condition.follow import Progress, follow
 from wearline.condition.past_forecasts import note_past_courses
-from wearline.store import arrivals, context, measurements
+from wearline.store import arrivals, context, held_back, measurements
 from wearline.store.condition import drop_verdicts_before
 from wearline.store.database import to_datetime
 from wearline.store.parts import Part, set_status
@@ -23,7 +23,8 @@ _RAW_AFTER_CHANGE = 20
 def _assess(run: Run) -> None:
     for key, component in run.machine.config.components.items():
         since_s = _changed_since_s(run, key)
-        if since_s is None and not run.asked:
+        released = run.machine.component_ids[key] in run.released
+        if since_s is None and not run.asked and not released:
             continue
         for part in run.parts[key]:
             ended = part.removed_s is not None and since_s is not None and part.removed_s <= since_s
@@ -32,8 +33,8 @@ def _assess(run: Run) -> None:
             progress = follow(run.connection, run.machine, key, part, since_s)
             if progress.verdicts:
                 _thin(run, part, progress)
-            if progress.waiting:
-                run.look_again.update(component.vibration)
+            if progress.awaited:
+                held_back.hold(run.connection, part.component_id, progress.awaited)
             if not progress.caught_up:
                 arrivals.ask_for_assessment(run.connection, run.machine.id, part.component_id)
             if part.removed_s is None and judged_sensors(component):
