@@ -68,8 +68,9 @@ class Trace:
     def since(self, time_s: float) -> Self:
         return self[np.searchsorted(self.time_s, time_s) :]
 
-    def has_samples(self, from_s: float, to_s: float) -> bool:
-        return bool(self.time_s.searchsorted(from_s) < self.time_s.searchsorted(to_s))
+    def count(self, from_s: float, to_s: float) -> int:
+        """How many samples lie from one time to just before another."""
+        return int(self.time_s.searchsorted(to_s) - self.time_s.searchsorted(from_s))
 
     def held_at(self, time_s: Floats, gaps: GapRule) -> Floats:
         """The latest value at each time; NaN before the first sample and inside gaps.

@@ -1,8 +1,9 @@
 """Keeps a component's ledger in step with its samples, whatever their order of arrival.
 
-Samples are read in fixed blocks of the clock, each from itself and a fixed lookback alone. So a
-block always gives the same sums, and live data costs one block however long the history is. Late
-data has its hours read again, and the part's totals summed again from that day.
+Samples are read in blocks, each from itself and a fixed lookback alone. A block ends with its hour,
+or at the first ten-minute mark by which it holds enough samples. So the same samples always give
+the same blocks and sums, and live data costs one block however long the history is. Late data has
+its hours read again, and the part's totals summed again from that day.
 """
 
 import bisect
@@ -22,7 +23,9 @@ from wearline_analytics.life.consumption import Rating
 from wearline_analytics.life.ledger import Ledger, total
 from wearline_analytics.life.traces import CONTEXT_SAMPLES
 
-_BLOCK_S, _HOUR_S, _DAY_S = 600, 3600, 86_400
+_MARK_S, _HOUR_S, _DAY_S = 600, 3600, 86_400
+# With fewer, a block's fixed cost outweighs that of its samples.
+_BLOCK_SAMPLES = 1000
 # What one fetch holds in memory, and what one assessment works off before it lets others in.
 _FETCH_SAMPLES = 1_000_000
 _RUN_SAMPLES = 10_000_000
@@ -99,8 +102,8 @@ class Books:
 
     def _extend(self, head: _Open, update: Update) -> _Open:
         end_s = self._periods(head.period_s // _HOUR_S * _HOUR_S)[head.period_s]
-        read = self.source.load(self.connection, head.block_s, end_s)
-        blocks = self._blocks(read, head.block_s, end_s)
+        reader = self.source.load(self.connection, head.block_s, end_s)
+        blocks = self._blocks(reader, head.block_s, end_s)
         if not blocks:
             return head
         update.fresh += blocks.values()
@@ -178,15 +181,15 @@ class Books:
         """Replaces the rows of these hours. Gives the last period's start and its blocks."""
         newest = None
         for batch in batches:
-            read: Reader = self._read_alone
+            reader = self.source.load_as_needed(self.connection)
             if batch.samples <= _FETCH_SAMPLES:
                 span_s = batch.hours_s[0], batch.hours_s[-1] + _HOUR_S
-                read = self.source.load(self.connection, *span_s)
+                reader = self.source.load(self.connection, *span_s)
             entries = []
             for start_s, end_s in (
                 p for hour in batch.hours_s for p in self._periods(hour).items()
             ):
-                if blocks := self._blocks(read, start_s, end_s):
+                if blocks := self._blocks(reader, start_s, end_s):
                     own = total(list(blocks.values()))
                     entries.append(Entry(start_s, self._part_at(start_s).id, own))
                     newest = start_s, blocks
@@ -194,9 +197,6 @@ class Books:
             ledger.clear_hours(self.connection, self.component_id, batch.hours_s)
             ledger.save_entries(self.connection, self.component_id, entries)
         return newest
-
-    def _read_alone(self, from_s: float, to_s: float, fitted_s: float) -> Ledger:
-        return self.source.load(self.connection, from_s, to_s)(from_s, to_s, fitted_s)
 
     def _sum_again(
         self, part: Part, changed_s: float, update: Update
@@ -232,13 +232,15 @@ class Books:
         ]
         return dict(zip([hour_s, *cuts], [*cuts, hour_s + _HOUR_S], strict=True))
 
-    def _blocks(self, read: Reader, from_s: float, to_s: float) -> dict[float, Ledger]:
+    def _blocks(self, reader: Reader, from_s: float, to_s: float) -> dict[float, Ledger]:
         fitted_s, blocks = self._part_at(from_s).fitted_s or 0.0, {}
-        while from_s < to_s:
-            end_s = min((from_s // _BLOCK_S + 1) * _BLOCK_S, to_s)
-            if (block := read(from_s, end_s, fitted_s)).samples:
-                blocks[from_s] = block
-            from_s = end_s
+        end_s = from_s
+        while end_s < to_s:
+            end_s = min((end_s // _MARK_S + 1) * _MARK_S, to_s)
+            if end_s == to_s or reader.count(from_s, end_s) >= _BLOCK_SAMPLES:
+                if (block := reader.read(from_s, end_s, fitted_s)).samples:
+                    blocks[from_s] = block
+                from_s = end_s
         return blocks
 
 

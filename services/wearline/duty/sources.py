@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 from typing import Literal
 
 from wearline.plant.kinds import BallScrew, Bearing, Component, RollingGuide
@@ -15,8 +16,13 @@ from wearline_analytics.life.rolling import life_exponent
 from wearline_analytics.life.shaft_duty import Shaft, Turning
 from wearline_analytics.life.traces import AXIS_GAPS, ON_CHANGE, SLOW_GAPS, Trace
 
-# Gives the ledger of a span, for the part that was fitted at a time: (from, to, fitted).
-Reader = Callable[[float, float, float], Ledger]
+
+@dataclass(frozen=True, slots=True)
+class Reader:
+    # How many samples a span holds: (from, to).
+    count: Callable[[float, float], int]
+    # The ledger of a span, for the part that was fitted at a time: (from, to, fitted).
+    read: Callable[[float, float, float], Ledger]
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,6 +72,9 @@ class Source:
         clocks = [traces.get("position", Trace()), traces.get("force", Trace()), *speeds, *scalars]
         clocks = [clock for clock in clocks if len(clock)]
 
+        def count(start_s: float, end_s: float) -> int:
+            return sum(clock.count(start_s, end_s) for clock in clocks)
+
         def read(start_s: float, end_s: float, fitted_s: float) -> Ledger:
             def whole(role: str) -> Trace:
                 return traces.get(role, Trace())
@@ -73,7 +82,7 @@ class Source:
             def near(trace: Trace) -> Trace:
                 return trace.window(start_s, end_s)
 
-            if not any(clock.has_samples(start_s, end_s) for clock in clocks):
+            if not count(start_s, end_s):
                 return Ledger()
             ledgers = []
             if self.axis:
@@ -94,7 +103,15 @@ class Source:
                 ledgers.append(replace(timed, gap_s=ledger.gap_s) if self.axis else ledger)
             return total(ledgers)
 
-        return read
+        return Reader(count, read)
+
+    def load_as_needed(self, connection: Connection) -> Reader:
+        """Fetches block by block, where an hour's samples are too many to hold."""
+        load = lru_cache(maxsize=1)(partial(self.load, connection))
+        return Reader(
+            lambda from_s, to_s: load(from_s, to_s).count(from_s, to_s),
+            lambda from_s, to_s, fitted_s: load(from_s, to_s).read(from_s, to_s, fitted_s),
+        )
 
 
 def source_of(machine: ShopMachine, component: Component) -> Source:

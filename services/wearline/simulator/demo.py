@@ -6,6 +6,7 @@ from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
+from wearline.assessor.machine import assess
 from wearline.serving import Running
 from wearline.shop import NotFound
 from wearline.simulator import logbook
@@ -88,6 +89,12 @@ class Demo:
         self._publisher.flush()
         service, deadline = self._running.service, time.monotonic() + _PATIENCE_S
         while time.monotonic() < deadline and not self._running.stop.wait(_POLL_S):
+            # The service's assessor paces itself to leave room for ingest; here someone is waiting.
+            shop = service.shop
+            for machine in shop.machines.values():
+                if not self._running.stop.is_set():
+                    with service.pool.connection() as connection:
+                        assess(connection, shop, machine)
             with service.pool.connection() as connection:
                 arrived = all(
                     (newest_time_s(connection, machine.id) or 0) >= self._last_sent.get(key, 0)

@@ -83,7 +83,9 @@ def test_a_gap_is_reported_and_is_neither_rest_nor_travel(rig):
     assert found["operating_h_per_day"] == pytest.approx(24)
 
 
-def test_any_order_and_any_batching_give_the_same_ledger(make_rig):
+@pytest.mark.parametrize("block_samples", [1000, 9000], ids=["dense", "sparse"])
+def test_any_order_and_any_batching_give_the_same_ledger(make_rig, monkeypatch, block_samples):
+    monkeypatch.setattr(bookkeeping, "_BLOCK_SAMPLES", block_samples)
     rng = np.random.default_rng(3)
     messages = []
     for start_s in [*range(3000, 4400, 100), 9000, 90_000, 90_100]:
