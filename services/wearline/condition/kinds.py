@@ -11,10 +11,16 @@ from wearline.plant.kinds import BallScrew, Bearing, Gear, RollingGuide
 from wearline.plant.kinds.base import LinearComponent, RotatingComponent
 from wearline_analytics.condition.evidence import Mode, Motion, Observation
 from wearline_analytics.condition.profiles import GEAR, ROLLING, Profile
-from wearline_analytics.vibration.bearings import BearingGeometry, bearing_finding
+from wearline_analytics.vibration.bearings import BearingGeometry, bearing_defects, bearing_finding
+from wearline_analytics.vibration.families import Defect
 from wearline_analytics.vibration.findings import Finding
 from wearline_analytics.vibration.gears import gear_finding
-from wearline_analytics.vibration.screws import ScrewGeometry, guide_finding, screw_finding
+from wearline_analytics.vibration.screws import (
+    ScrewGeometry,
+    guide_finding,
+    screw_defects,
+    screw_finding,
+)
 from wearline_analytics.vibration.snapshot import Snapshot
 from wearline_analytics.vibration.stroke import MIN_SPEED_MM_S, steady_speed_mm_s
 
@@ -106,18 +112,36 @@ def _finding(component: Component, snapshot: Snapshot, speed: float) -> Finding 
     """`speed` is in rpm for a shaft, and in mm/s for an axis."""
     if isinstance(component, Gear):
         return gear_finding(snapshot, component.teeth, speed)
-    if isinstance(component, Bearing):
-        count, element_mm = component.rolling_elements, component.element_diameter_mm
-        if count and element_mm and (pitch_mm := component.pitch_diameter_mm):
-            bearing = BearingGeometry(count, element_mm, pitch_mm, component.contact_angle_deg)
-            return bearing_finding(snapshot, bearing, speed)
-    if isinstance(component, BallScrew):
-        nominal_mm, ball_mm = component.nominal_diameter_mm, component.ball_diameter_mm
-        if nominal_mm and ball_mm:
-            screw = ScrewGeometry(
-                component.lead_mm, nominal_mm, ball_mm, component.contact_angle_deg
-            )
-            return screw_finding(snapshot, screw, 60 * speed / component.lead_mm)
+    if isinstance(component, Bearing) and (bearing := _bearing(component)):
+        return bearing_finding(snapshot, bearing, speed)
+    if isinstance(component, BallScrew) and (screw := _screw(component)):
+        return screw_finding(snapshot, screw, 60 * speed / component.lead_mm)
     if isinstance(component, RollingGuide) and component.element_diameter_mm:
         return guide_finding(snapshot, component.element_diameter_mm, speed)
+    return None
+
+
+def defect_rates(component: Component, speed: float) -> tuple[Defect, ...]:
+    """The rates at which a component's faults would strike; `speed` as for a finding."""
+    if isinstance(component, Gear):
+        return (Defect("once_a_turn", speed / 60),)
+    if isinstance(component, Bearing) and (bearing := _bearing(component)):
+        return bearing_defects(bearing, speed)
+    if isinstance(component, BallScrew) and (screw := _screw(component)):
+        return screw_defects(screw, 60 * speed / component.lead_mm)
+    if isinstance(component, RollingGuide) and component.element_diameter_mm:
+        return (Defect("raceway", speed / (2 * component.element_diameter_mm)),)
+    return ()
+
+
+def _bearing(keys: Bearing) -> BearingGeometry | None:
+    count, element_mm = keys.rolling_elements, keys.element_diameter_mm
+    if count and element_mm and (pitch_mm := keys.pitch_diameter_mm):
+        return BearingGeometry(count, element_mm, pitch_mm, keys.contact_angle_deg)
+    return None
+
+
+def _screw(keys: BallScrew) -> ScrewGeometry | None:
+    if (nominal_mm := keys.nominal_diameter_mm) and (ball_mm := keys.ball_diameter_mm):
+        return ScrewGeometry(keys.lead_mm, nominal_mm, ball_mm, keys.contact_angle_deg)
     return None

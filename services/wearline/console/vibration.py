@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 
 from wearline.condition.evidence import read_page
+from wearline.condition.kinds import defect_rates
 from wearline.console.charts import condition, waveform
 from wearline.console.charts.figure import Chart, Json
 from wearline.console.wording import Clock
-from wearline.plant import Component
-from wearline.plant.kinds import BallScrew, Bearing, Gear, RollingGuide
+from wearline.plant.kinds import Gear
 from wearline.plant.kinds.base import LinearComponent
 from wearline.shop import ShopMachine
 from wearline.store import trends
@@ -15,9 +15,6 @@ from wearline.store.database import Connection, Row, to_datetime
 from wearline.store.measurements import waveform_times_s
 from wearline.waveforms import shown_waveform
 from wearline_analytics.errors import InputError
-from wearline_analytics.vibration.bearings import BearingGeometry, bearing_defects
-from wearline_analytics.vibration.families import Defect
-from wearline_analytics.vibration.screws import ScrewGeometry, screw_defects
 
 _LISTED_WAVEFORMS = 60
 
@@ -79,13 +76,14 @@ def waveform_of(
     speed = _speed(connection, machine, component, sensor, kept.time_s) if component else None
     speed_rpm = kept.speed_rpm if isinstance(keys, LinearComponent | None) else speed
     mesh_hz = keys.teeth * speed / 60 if isinstance(keys, Gear) and keys.teeth and speed else None
+    rates = defect_rates(keys, speed) if keys and speed else ()
     symbol = machine.config.sensors[sensor].unit
     charts = [waveform.waveform_chart(kept, symbol)]
     try:
         charts += [
             waveform.scalogram_chart(kept, symbol),
             waveform.spectrum_chart(kept, symbol, mesh_hz),
-            waveform.envelope_chart(kept, speed_rpm, _rates(keys, speed) if keys and speed else ()),
+            waveform.envelope_chart(kept, speed_rpm, rates),
         ]
     except InputError as error:
         charts.append(Chart("Spectrum", empty=str(error)))
@@ -101,20 +99,3 @@ def _speed(
     stated = getattr(machine.config.components[component], "speed_rpm", None)
     speed = seen[0] if seen and seen[0] is not None else stated
     return abs(speed) if speed else None
-
-
-def _rates(keys: Component, speed: float) -> tuple[Defect, ...]:
-    if isinstance(keys, Gear):
-        return (Defect("once_a_turn", speed / 60),)
-    if isinstance(keys, RollingGuide) and keys.element_diameter_mm:
-        return (Defect("raceway", speed / (2 * keys.element_diameter_mm)),)
-    if isinstance(keys, BallScrew) and keys.nominal_diameter_mm and keys.ball_diameter_mm:
-        sizes = keys.lead_mm, keys.nominal_diameter_mm, keys.ball_diameter_mm
-        screw = ScrewGeometry(*sizes, keys.contact_angle_deg)
-        return screw_defects(screw, 60 * speed / keys.lead_mm)
-    if isinstance(keys, Bearing):
-        count, element_mm = keys.rolling_elements, keys.element_diameter_mm
-        if count and element_mm and (pitch_mm := keys.pitch_diameter_mm):
-            bearing = BearingGeometry(count, element_mm, pitch_mm, keys.contact_angle_deg)
-            return bearing_defects(bearing, speed)
-    return ()
