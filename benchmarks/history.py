@@ -1,7 +1,7 @@
 """What one assessment of a machine costs as its parts grow old.
 
-The history goes through the real recorder and assessor, at one set of waveforms an hour. Then a
-young machine and an old one run at the full rate, in turns, so that a busy moment slows both.
+The history goes through the real recorder, assessor and retention, at one set of waveforms an hour.
+Then machines of each age run at the full rate, in turns, so that a busy moment slows them all.
 """
 
 import random
@@ -10,6 +10,7 @@ import time
 from collections.abc import Iterable
 from contextlib import ExitStack
 from dataclasses import replace
+from datetime import UTC, datetime
 from typing import Any
 
 import psycopg
@@ -22,6 +23,7 @@ from benchmarks.workload import SAMPLE_RATE_HZ, SPEED_RPM, WAVEFORM_EVERY_S
 from wearline import recorder
 from wearline.assessor.machine import assess, assess_all
 from wearline.plant import Plant, load_plant
+from wearline.store import retention
 from wearline.store.database import Connection, connect, value
 from wearline.store.plant import save_plant
 from wearline.store.schema import migrate
@@ -29,6 +31,8 @@ from wearline_ingest.records import Reading, Waveform
 
 _HOUR_S, _DAY_S = 3600, 86_400
 _YOUNG_DAYS = 2
+# Past the default retention of readings, so that their tables have stopped growing.
+_GROWN_DAYS = 120
 _BATCH_S = 14 * _DAY_S
 # Until the connection has prepared its statements.
 _WARM_UP_CYCLES = 6
@@ -56,9 +60,20 @@ class _Machine:
             hours_s = range(first_s, min(first_s + _BATCH_S, to_s), _HOUR_S)
             self._store(hours_s, (hour_s + second for hour_s in hours_s for second in range(-2, 4)))
             assess_all(self.connection, self._shop)
-        # As autovacuum would have done over such a time.
-        self.connection.execute("ANALYZE")
+        self._apply_retention()
         self.connection.commit()
+        # As autovacuum would have done over such a time.
+        self.connection.autocommit = True
+        self.connection.execute("VACUUM ANALYZE")
+        self.connection.autocommit = False
+
+    def _apply_retention(self) -> None:
+        # As if each hour had arrived in its time, and not as an import.
+        self.connection.execute("UPDATE raw_hour SET changed_at = time")
+        retention.seal(self.connection, self._shop.plant.retention, datetime.now(UTC))
+        retention.drop_sealed_chunks(self.connection)
+        while retention.delete_sealed_rows(self.connection):
+            pass
 
     def run_cycle(self, time_s: int) -> tuple[float, float]:
         """Stores 30 s of data. Gives what judging it costs the service and the database, in ms."""
@@ -92,7 +107,7 @@ def measure(servers: Servers, days: int, cycles: int = 40) -> dict[str, Any]:
     plant, now_s = load_plant(plant_file), int(time.time()) // _DAY_S * _DAY_S - _DAY_S
     with ExitStack() as stack:
         machines = {}
-        for age_days in sorted({_YOUNG_DAYS, days}):
+        for age_days in sorted({_YOUNG_DAYS, min(_GROWN_DAYS, days), days}):
             name = f"day_{age_days}"
             with psycopg.connect(servers.database.url, autocommit=True) as admin:
                 admin.execute(sql.SQL("CREATE DATABASE {}").format(sql.Identifier(name)))
