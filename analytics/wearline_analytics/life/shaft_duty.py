@@ -25,6 +25,7 @@ class Shaft:
     """What is known of a shaft. It is observed while its speeds, or the `heard` traces, come in.
 
     The stated `speed_rpm` counts where none is measured, unless the machine's state is 0 (idle).
+    With `stops_when_idle`, that state overrules a measured speed too.
     """
 
     speeds_rpm: Sequence[Trace] = ()
@@ -35,6 +36,7 @@ class Shaft:
     speed_rpm: float | None = None
     gaps: GapRule = SLOW_GAPS
     life_exponent: float = 3.0
+    stops_when_idle: bool = False
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -54,10 +56,14 @@ class Turning:
         """Time at an unknown speed counts as operating, but gives no revolutions."""
         clocks = [clock for clock in (*shaft.speeds_rpm, *shaft.heard) if len(clock)] or [Trace()]
         time_s = np.unique(np.concatenate([clock.time_s for clock in clocks]))
+        if shaft.stops_when_idle and time_s.size:
+            time_s = np.union1d(time_s, shaft.state.since(time_s[0]).time_s)
         time_s = time_s[time_s >= since_s]
         start_s, end_s = time_s[:-1], time_s[1:]
         speed = np.abs(_latest(shaft.speeds_rpm, start_s))
         idle = shaft.state.held_at(start_s, ON_CHANGE) == 0
+        if shaft.stops_when_idle:
+            speed[idle] = 0
         speed = np.where(np.isnan(speed), np.where(idle, 0, shaft.speed_rpm or np.nan), speed)
         reach_s = np.max([clock.reach_s(start_s, shaft.gaps) for clock in clocks], axis=0)
         seen = (end_s <= reach_s) & ~(speed > _FASTEST_RPM)

@@ -70,6 +70,8 @@ class Source:
         loads = [_scaled(load, scale) for _, load in carried] if scale else []
         loads.append(traces.get("load", Trace()))
         clocks = [traces.get("position", Trace()), traces.get("force", Trace()), *speeds, *scalars]
+        if self.shaft and self.shaft.stops_when_idle:
+            clocks.append(traces.get("state", Trace()))
         clocks = [clock for clock in clocks if len(clock)]
 
         def count(start_s: float, end_s: float) -> int:
@@ -149,7 +151,9 @@ def source_of(machine: ShopMachine, component: Component) -> Source:
     listen("state", machine.config.state)
     vibration = tuple(Channel(key, machine.sensor_ids[key]) for key in component.vibration)
     gaps = SLOW_GAPS.stated(component.gap_after_s)
-    shaft = Shaft(speed_rpm=stated_rpm, gaps=gaps, life_exponent=exponent)
+    # A speed sensor reports its own stop, and may watch a pump that runs on. Waveforms just cease.
+    stops = "state" in channels and "speed" not in channels
+    shaft = Shaft(speed_rpm=stated_rpm, gaps=gaps, life_exponent=exponent, stops_when_idle=stops)
     return Source(channels, axis, vibration, shaft, load_scale)
 
 

@@ -211,6 +211,22 @@ def test_a_bearing_lives_by_its_waveforms_speed_and_load_as_in_a_backtest(make_r
             )
 
 
+@pytest.mark.parametrize("state_every_s", [1, 1800])
+@pytest.mark.parametrize("batch", [500, 100_000])
+def test_an_idle_machine_stops_a_shaft_between_its_waveforms(make_rig, state_every_s, batch):
+    rig = make_rig(f"{BEARING}load_n = 2000")
+    records = snapshots([0, 3600, 7200], speed_rpm=1000)
+    records += [
+        Reading("m", "state", T0 + time_s, not 1800 <= time_s < 3600)
+        for time_s in range(0, 7201, state_every_s)
+    ]
+    records.sort(key=lambda record: record.time_s)
+    for start in range(0, len(records), batch):
+        rig.feed(records[start : start + batch])
+    status = rig.get("/machines/m/components/b")
+    assert (status["operating_h"], status["life_used"]) == pytest.approx((1.5, 90_000 / 8e6))
+
+
 @pytest.mark.parametrize(
     ("keys", "readings", "revolutions"),
     [
