@@ -1,40 +1,20 @@
 """Turns conditions into alerts, within the caller's transaction."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
-from datetime import datetime
-
-import msgspec
+from dataclasses import replace
 
 from wearline.alerts import holds
 from wearline.alerts.conditions import Condition, rank
 from wearline.alerts.desk import Desk
 from wearline.alerts.lifecycle import Alert, Standing, advance
+from wearline.alerts.memory import Memory, recall, remember
 from wearline.alerts.rules import HOUR_S, RULES
 from wearline.plant import Plant
 from wearline.plant.upkeep import RuleSettings
 from wearline.shop import ShopMachine
-from wearline.store import alerts
 from wearline.store.database import Connection, to_datetime
 
 _DEFAULTS = RuleSettings()
-
-
-@dataclass(slots=True)
-class _Memory:
-    # By subject, then by rule.
-    standings: dict[str, dict[str, Standing]] = field(default_factory=dict)
-    # When each replaced component got its present part.
-    fitted_s: dict[str, float] = field(default_factory=dict)
-
-    def forget(self, fault: str, subject: str) -> None:
-        kept = self.standings.get(subject, {}).items()
-        self.standings[subject] = {name: s for name, s in kept if RULES[name].fault != fault}
-
-
-def _recall(desk: Desk) -> _Memory:
-    packed = desk.state.memory
-    return _Memory() if packed is None else msgspec.msgpack.decode(packed, type=_Memory)
 
 
 def apply(
@@ -45,7 +25,7 @@ def apply(
     if not ordered:
         return []
     desk = Desk(connection, machine.id, machine.key)
-    memory = _recall(desk)
+    memory = recall(desk)
     history_s = desk.state.now.timestamp() - plant.alerts.max_age_h * HOUR_S
     if desk.state.history_until is not None:
         # The stored time is rounded to a microsecond.
@@ -72,7 +52,7 @@ def apply(
     for key, alert in current.items():
         if alert != desk.unclosed[key]:
             desk.write(alert)
-    alerts.save_memory(connection, machine.id, msgspec.msgpack.encode(memory))
+    remember(connection, machine.id, memory)
     return raised
 
 
@@ -82,7 +62,7 @@ def _is_borne_out(alert: Alert | None, standings: Iterable[Standing], history_s:
     return bool(alert and alert.live) or any(cause.time_s > history_s for cause in causes)
 
 
-def _take_in(memory: _Memory, plant: Plant, condition: Condition) -> bool:
+def _take_in(memory: Memory, plant: Plant, condition: Condition) -> bool:
     """Moves the rule's standing. False if the condition no longer matters."""
     rule, settings = RULES[condition.rule], plant.alerts.rules.get(condition.rule, _DEFAULTS)
     fitted_s = memory.fitted_s.get(condition.subject, 0) if rule.about == "component" else 0
@@ -111,24 +91,6 @@ def _take_in(memory: _Memory, plant: Plant, condition: Condition) -> bool:
     return True
 
 
-def note_fitted_part(
-    connection: Connection,
-    machine: ShopMachine,
-    component: str,
-    fitted_at: datetime | None,
-    author: str | None,
-) -> None:
-    """Starts a component's rules afresh for another part, and closes the old part's alerts."""
-    desk = Desk(connection, machine.id, machine.key)
-    memory = _recall(desk)
-    memory.fitted_s[component] = fitted_at.timestamp() if fitted_at else 0
-    for fault in {rule.fault for rule in RULES.values() if rule.about == "component"}:
-        memory.forget(fault, component)
-        if alert := desk.unclosed.get((fault, component)):
-            desk.close(alert, "replaced", fitted_at or desk.state.now, author)
-    alerts.save_memory(connection, machine.id, msgspec.msgpack.encode(memory))
-
-
 def is_retired(plant: Plant, machine: str, rule: str, subject: str) -> bool:
     """Whether an alert's rule was switched off, or its subject has left the plant file."""
     config = plant.machines.get(machine)
@@ -141,12 +103,12 @@ def is_retired(plant: Plant, machine: str, rule: str, subject: str) -> bool:
 def review(connection: Connection, plant: Plant, machine_id: int, machine: str) -> None:
     """Does what time or a new plant file has made due: ended shelves and windows, lost subjects."""
     desk = Desk(connection, machine_id, machine)
-    now, memory = desk.state.now, _recall(desk)
+    now, memory = desk.state.now, recall(desk)
     for alert in list(desk.unclosed.values()):
         if is_retired(plant, machine, alert.rule, alert.subject):
             memory.forget(alert.fault, alert.subject)
             desk.close(alert, "retired", now)
-            alerts.save_memory(connection, machine_id, msgspec.msgpack.encode(memory))
+            remember(connection, machine_id, memory)
         elif alert.shelved_until is not None and alert.shelved_until <= now:
             back = replace(
                 alert,

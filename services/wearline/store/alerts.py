@@ -65,6 +65,22 @@ def load(connection: Connection, alert_id: int) -> Alert:
     return Alert(**rows(connection, query, (alert_id,))[0])
 
 
+def closed_by_replacement(
+    connection: Connection, machine_id: int, fault: str, subject: str, since_s: float
+) -> Alert | None:
+    """The first alert of a fault, from a time on, that a replacement has closed."""
+    query = """
+        SELECT id FROM alert a
+        WHERE machine_id = %s AND fault = %s AND subject = %s AND since >= to_timestamp(%s)
+          AND (SELECT event FROM alert_event WHERE alert_id = a.id
+                 AND event IN ('cleared', 'replaced', 'retired') ORDER BY id DESC LIMIT 1)
+              = 'replaced'
+        ORDER BY since, id LIMIT 1
+    """
+    alert_id = value(connection, query, (machine_id, fault, subject, since_s))
+    return None if alert_id is None else load(connection, alert_id)
+
+
 def machine_of(connection: Connection, alert_id: int) -> tuple[int, str] | None:
     query = "SELECT m.id, m.key FROM alert a JOIN machine m ON m.id = machine_id WHERE a.id = %s"
     return connection.execute(query, (alert_id,)).fetchone()

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from datetime import datetime
 
+from psycopg.types.json import Jsonb
+
 from wearline.store.database import Connection, Row, row, rows, value
 
 
@@ -55,6 +57,28 @@ def link_parts(connection: Connection, machine_id: int) -> None:
     # The removed parts first: at no moment may a component have two that are fitted.
     for fitted in (False, True):
         connection.execute(query, (machine_id, fitted))
+
+
+def first_monitored(connection: Connection, machine_id: int) -> list[Row]:
+    """Each component's part at the time of the machine's first measurement, if it has one."""
+    query = """
+        SELECT p.* FROM part p JOIN component c ON c.id = p.component_id, (
+            SELECT min(first_time) AS time FROM sensor_total t JOIN sensor s ON s.id = t.sensor_id
+            WHERE s.machine_id = %(machine)s
+        ) began
+        WHERE c.machine_id = %(machine)s AND tstzrange(p.fitted_at, p.removed_at) @> began.time
+    """
+    return rows(connection, query, {"machine": machine_id})
+
+
+def carried(connection: Connection, part_id: int) -> Row | None:
+    found: Row | None = value(connection, "SELECT carried FROM part WHERE id = %s", (part_id,))
+    return found
+
+
+def note_carried(connection: Connection, part_id: int, details: Row | None) -> None:
+    query = "UPDATE part SET carried = %s WHERE id = %s"
+    connection.execute(query, (details and Jsonb(details), part_id))
 
 
 def part(connection: Connection, part_id: int) -> Row | None:

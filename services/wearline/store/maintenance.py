@@ -1,7 +1,7 @@
 """The maintenance log, and the figures that follow from it."""
 
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from wearline.store.database import Connection, Row, row, rows, value
 
@@ -52,19 +52,26 @@ def entry(connection: Connection, entry_id: int) -> Row | None:
     return row(connection, "SELECT * FROM display.maintenance WHERE id = %s", (entry_id,))
 
 
+def component_id(connection: Connection, entry_id: int) -> int | None:
+    query = "SELECT component_id FROM log_entry WHERE id = %s"
+    found: int | None = value(connection, query, (entry_id,))
+    return found
+
+
 def at_time(
     connection: Connection,
     machine_id: int,
     component_id: int | None,
     kind: str,
     time: datetime | None,
+    earlier_by: timedelta,
 ) -> list[Row]:
     query = """
         SELECT v.* FROM log_entry e JOIN display.maintenance v USING (id)
         WHERE e.machine_id = %s AND e.component_id IS NOT DISTINCT FROM %s
-            AND e.kind = %s AND e.time = %s
+            AND e.kind = %s AND e.time BETWEEN %s::timestamptz - %s AND %s
     """
-    return rows(connection, query, (machine_id, component_id, kind, time))
+    return rows(connection, query, (machine_id, component_id, kind, time, earlier_by, time))
 
 
 def listed(

@@ -57,7 +57,7 @@ def replan(
     items = [
         _item(plant, machine, facts[part.name], part, dues[part.name], stop_of.get(part.name), day)
         for part in parts
-        if part.outlook is not None or _damage(facts[part.name]).level
+        if outlook_of(facts[part.name]) is not None or _damage(facts[part.name]).level
     ]
     plan.save(connection, machine.id, items)
 
@@ -77,9 +77,16 @@ def _damage(status: Row) -> _Damage:
     return found
 
 
+def _rests_on_false_alarm(status: Row) -> bool:
+    """Whether the forecast counts damage that someone has found not to be there."""
+    return bool(status["false_alarm"]) and status["state"] in ("warning", "alarm")
+
+
 def _part(plant: Plant, machine: ShopMachine, status: Row, day: date) -> Part:
     keys, settings = machine.config.components[status["component"]], plant.plan
     damage, outlook, per_day = _damage(status), outlook_of(status), status["operating_h_per_day"]
+    if _rests_on_false_alarm(status):
+        outlook = None
     damaged = damage.level >= rank("warning")
     deadline_day = None
     if damaged:
@@ -157,7 +164,9 @@ def _reasons(plant: Plant, status: Row, part: Part, due: Due, stop: Stop | None)
         said.append(f"{SEVERITIES[damage.level - 1].capitalize()}: {damage.what.rstrip('.')}.")
     elif status["false_alarm"]:
         said.append("Its alert is marked as a false alarm.")
-    if outlook is None:
+    if _rests_on_false_alarm(status):
+        said.append("The forecast rests on it, so it has no date until it has learned anew.")
+    elif outlook is None:
         said.append("There is no forecast.")
     else:
         said.append(

@@ -61,6 +61,7 @@ def test_a_fault_reaches_the_plan_and_its_replacement_learns_anew(alerting, rece
     [job] = rig.get("/plan")["items"]
     assert (job["component"], job["basis"], job["state"]) == ("gearbox", "deadline", state())
     assert receiver.received
+    alerting.post("/alerts/1/acknowledge")
 
     fitted = datetime.fromtimestamp(start_s + 695, UTC).isoformat()
     entry = alerting.post("/maintenance", kind="replacement", time=fitted, **GEARBOX)
@@ -74,7 +75,64 @@ def test_a_fault_reaches_the_plan_and_its_replacement_learns_anew(alerting, rece
     rig.http.delete(f"/api/v1/maintenance/{entry['id']}")
     rig.assess()
     assert state() in ("warning", "alarm")
+    assert [(alert["id"], alert["status"]) for alert in alerting.alerts()] == [(1, "acknowledged")]
+
+    alerting.deliver()
+    told = len(receiver.received)
+    long_ago = alerting.post("/maintenance", kind="replacement", time="2024-03-01", **GEARBOX)
+    rig.assess()
+    rig.http.delete(f"/api/v1/maintenance/{long_ago['id']}")
+    rig.assess()
+    alerting.deliver()
+    assert [(alert["id"], alert["status"]) for alert in alerting.alerts()] == [(1, "acknowledged")]
+    assert len(receiver.received) == told
+
+
+def test_an_alert_that_a_late_entry_explains_clears_without_its_hold(alerting):
+    alerting.report("warning", "remaining_life", ago_s=60)
+    an_hour_ago = datetime.fromtimestamp(time.time() - 3600, UTC).isoformat()
+    alerting.post("/maintenance", kind="replacement", time=an_hour_ago, **GEARBOX)
     assert len(alerting.alerts(active=True)) == 1
+    alerting.report(None, "remaining_life")
+    assert alerting.alerts(active=True) == []
+
+
+def test_old_replacements_leave_the_monitored_part_its_age_and_lot(alerting):
+    rig = alerting.rig
+
+    def details():
+        parts = reversed(rig.get("/parts", **GEARBOX)["items"])
+        return [(p["prior_operating_h"], p["lot"], p["maker"]) for p in parts]
+
+    rig.feed([Reading("mill1", "heat", T0, 20)])
+    [part] = rig.get("/parts", **GEARBOX)["items"]
+    rig.http.patch(f"/api/v1/parts/{part['id']}", json={"prior_operating_h": 9500, "lot": "L7"})
+    first = replace(alerting, "01-01", lot="L1")["id"]
+    second = replace(alerting, "02-01", maker="Acme")["id"]
+    assert replace(alerting, "02-01", maker="Acme")["id"] == second
+    later = replace(alerting, "06-01")["id"]
+    blank = (0, None, None)
+    assert details() == [blank, (0, "L1", None), (9500, "L7", "Acme"), blank]
+
+    rig.http.patch(f"/api/v1/maintenance/{second}", json={"note": "From the old book."})
+    assert details()[2] == (9500, "L7", "Acme")
+    for entry in (second, later, first):
+        rig.http.delete(f"/api/v1/maintenance/{entry}")
+    assert details() == [(9500, "L7", None)]
+
+
+def test_an_entry_without_a_time_that_is_sent_twice_is_one(alerting):
+    entry = GEARBOX | {"kind": "replacement", "failure": "actual"}
+    ids = [alerting.post("/maintenance", **entry, serial=serial)["id"] for serial in "AAB"]
+    assert ids == [1, 1, 2]
+
+
+def test_an_entry_outlives_its_component_and_what_it_said_is_on_record(alerting):
+    entry = replace(alerting, "01-01", note="old")["id"]
+    alerting.rig.reload(PLANT.replace("components.gearbox", "components.drive"))
+    changed = alerting.rig.http.patch(f"/api/v1/maintenance/{entry}", json={"note": "new"})
+    assert (changed.json()["note"], changed.json()["component"]) == ("new", "gearbox")
+    assert {"detail": '{"note": "old"}'} in alerting.rig.rows("SELECT detail FROM audit")
 
 
 def test_a_failure_lists_the_fitted_parts_of_its_lot(alerting):

@@ -130,6 +130,20 @@ def test_a_false_alarm_takes_the_part_out_of_the_plan(alerting):
     assert alerting.rig.get("/plan")["items"] == []
 
 
+def test_a_forecast_from_a_false_alarm_books_no_stop(alerting):
+    rig = alerting.rig
+    alerting.report("warning")
+    alerting.post("/alerts/1/false-alarm")
+    with rig.transaction() as connection:
+        [part] = rig.get("/parts", machine="mill1")["items"]
+        forecast = {"p10_h": 5, "p50_h": 50, "p90_h": 500, "operating_h_per_day": 24}
+        parts.set_status(connection, part["id"], state="warning", **forecast)
+        replan(connection, rig.shop.plant, rig.shop.machine("mill1"))
+    [job] = rig.get("/plan")["items"]
+    assert (job["replace_by"], job["order_by"], job["failure_probability_30d"]) == (None,) * 3
+    assert "false alarm" in job["reason"]
+
+
 def test_what_if_leaves_the_preload_as_it_is(make_rig):
     rig = make_rig("""
     [machines.m]

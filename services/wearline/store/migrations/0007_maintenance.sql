@@ -4,7 +4,9 @@ ALTER TABLE part
     ADD quality_class smallint CHECK (quality_class BETWEEN 1 AND 3),
     ADD maker text,
     ADD lot text,
-    ADD serial text;
+    ADD serial text,
+    -- Details that were entered for the part there when monitoring began; see first_part.py.
+    ADD carried jsonb;
 CREATE INDEX part_of_lot ON part (lower(lot)) WHERE lot IS NOT NULL;
 
 CREATE TABLE log_entry (
