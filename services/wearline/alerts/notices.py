@@ -47,7 +47,9 @@ def wording(notice: Notice, plant: Plant) -> tuple[str, str]:
         return f"{datetime.fromisoformat(time).astimezone(zone(plant)):%Y-%m-%d %H:%M %Z}"
 
     place = " / ".join(dict.fromkeys((notice["machine"], notice["subject"])))
-    title = f"{place} {tone(notice).upper()}: {notice['summary']}"
+    # Nothing says that a retired fault has gone.
+    word = "no longer watched" if notice["event"] == "retired" else tone(notice)
+    title = f"{place} {word.upper()}: {notice['summary']}"
     machine = plant.machines.get(notice["machine"])
     lines = [f"Where: {place}" + (f" ({machine.name})" if machine and machine.name else "")]
     lines.append(f"Since: {local(notice['since'])}")

@@ -7,6 +7,7 @@ from wearline.shop import Shop
 from wearline.store import alerts, pace
 from wearline.store.database import Connection, Pool, Row
 from wearline.store.locks import try_job
+from wearline.upkeep.calendar import zone
 
 
 def make_round(pool: Pool, shop: Shop, listening_since_s: float) -> None:
@@ -36,6 +37,7 @@ def _changed_silences(
     found = pace.follow(connection, max_age_s, silence.SHORTEST_SILENCE_S, silence.USUAL_PAUSES)
     paces = {each.sensor_id: each for each in found}
     now_s = alerts.now(connection).timestamp()
+    local = zone(shop.plant)
     alerted = {(row["machine"], row["fault"], row["subject"]): row for row in outstanding}
 
     def is_news(machine: str, condition: Condition) -> bool:
@@ -53,7 +55,7 @@ def _changed_silences(
         if (
             news := [
                 condition
-                for condition in silence.silences(machine, paces, now_s, listening_since_s)
+                for condition in silence.silences(machine, paces, now_s, listening_since_s, local)
                 if is_news(key, condition)
             ]
         )

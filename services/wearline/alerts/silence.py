@@ -1,7 +1,8 @@
 """Which of a machine's sensors have fallen silent. The one rule that runs on the wall clock."""
 
 from collections.abc import Iterator, Mapping
-from datetime import UTC, datetime
+from datetime import UTC, datetime, tzinfo
+from functools import partial
 
 from wearline.alerts.conditions import Condition, Severity
 from wearline.alerts.rules import DAY_S, HOUR_S, MINUTE_S
@@ -13,9 +14,14 @@ USUAL_PAUSES = 3
 
 
 def silences(
-    machine: ShopMachine, paces: Mapping[int, Pace], now_s: float, listening_since_s: float
+    machine: ShopMachine,
+    paces: Mapping[int, Pace],
+    now_s: float,
+    listening_since_s: float,
+    zone: tzinfo = UTC,
 ) -> Iterator[Condition]:
     """Conditions for the sensors and the machine. One that may still be silent gets none."""
+    condition = partial(_condition, zone)
     heard = {key: paces[each] for key, each in machine.sensor_ids.items() if each in paces}
     state = heard.get(machine.config.state or "")
     # Many sensors pause while their machine stands, and nobody listens while Wearline is down.
@@ -35,14 +41,14 @@ def silences(
                 severity = "warning" if missed_s > DAY_S else "watch"
         if severity or now_s - pace.heard_s <= limit_s:
             users = (name for name, c in machine.config.components.items() if key in c.sensors)
-            yield _condition("sensor_silent", key, now_s, severity, pace.heard_s, next(users, None))
+            yield condition("sensor_silent", key, now_s, severity, pace.heard_s, next(users, None))
 
     if limits_s := [_limit_s(pace) for pace in heard.values() if pace.usual_pause_s]:
         last_s, limit_s = max(pace.heard_s for pace in heard.values()), max(min(limits_s), HOUR_S)
         if now_s - max(last_s, listening_since_s) > limit_s:
-            yield _condition("machine_silent", machine.key, now_s, "watch", last_s)
+            yield condition("machine_silent", machine.key, now_s, "watch", last_s)
         elif now_s - last_s <= limit_s:
-            yield _condition("machine_silent", machine.key, now_s, None, last_s)
+            yield condition("machine_silent", machine.key, now_s, None, last_s)
 
 
 def _limit_s(pace: Pace) -> float:
@@ -50,6 +56,7 @@ def _limit_s(pace: Pace) -> float:
 
 
 def _condition(
+    zone: tzinfo,
     rule: str,
     subject: str,
     now_s: float,
@@ -59,7 +66,7 @@ def _condition(
 ) -> Condition:
     if severity is None:
         return Condition(rule, subject, now_s, None)
-    evidence = f"last heard on {datetime.fromtimestamp(heard_s, UTC):%Y-%m-%d at %H:%M} UTC"
+    evidence = f"last heard on {datetime.fromtimestamp(heard_s, zone):%Y-%m-%d at %H:%M %Z}"
     summary = rule.replace("_", " is ")
     return Condition(
         rule, subject, now_s, severity, summary, evidence, component=component, since_s=heard_s

@@ -25,7 +25,7 @@ def check_sensors(connection: Connection) -> Iterator[Finding]:
     for each in sensors:
         if each["silent_s"] is not None:
             limit_s = max(SHORTEST_SILENCE_S, USUAL_PAUSES * each["usual_pause_s"])
-            (silent if each["silent_s"] > limit_s else live).append(each)
+            (silent if each["alerted"] or each["silent_s"] > limit_s else live).append(each)
     if live:
         yield Finding("sensors", "ok", f"{len(live)} of {len(sensors)} are heard")
     if unheard:

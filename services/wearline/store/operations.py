@@ -81,6 +81,8 @@ def sensors(connection: Connection) -> list[Row]:
     query = """
         SELECT machine, sensor, extract(epoch FROM now() - s.heard_at)::float AS silent_s,
                coalesce(p.second_pause_s, 0) AS usual_pause_s,
+               (machine, sensor) IN (SELECT machine, subject FROM display.alerts
+                                     WHERE rule = 'sensor_silent' AND closed_at IS NULL) AS alerted,
                extract(epoch FROM s.last_time - s.heard_at)::float AS ahead_s
         FROM display.sensors s LEFT JOIN sensor_pace p USING (sensor_id) ORDER BY machine, sensor
     """

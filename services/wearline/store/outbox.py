@@ -10,13 +10,18 @@ from wearline.store.database import Connection, Row, rows
 
 MQTT = "mqtt"
 
-# A notice waits for earlier ones of its alert, so that "cleared" never overtakes "opened".
+# A notice waits for earlier ones of its alert, so that "cleared" never overtakes "opened". One for
+# the case that nobody reacts also waits for the end of a maintenance window.
 _DUE = """
     o.status = 'pending' AND o.due_at <= clock_timestamp() AND NOT EXISTS (
         SELECT FROM outbox earlier
         WHERE earlier.alert_id = o.alert_id AND earlier.channel = o.channel AND earlier.id < o.id
             AND earlier.status = 'pending' AND NOT earlier.unless_acknowledged
-    )
+    ) AND NOT (o.unless_acknowledged AND EXISTS (
+        SELECT FROM maintenance_window w, alert about
+        WHERE about.id = o.alert_id AND coalesce(w.machine_id = about.machine_id, true)
+            AND clock_timestamp() >= w.starts_at AND clock_timestamp() < w.ends_at
+    ))
 """
 
 

@@ -2,6 +2,7 @@ import json
 import logging
 import queue
 from contextlib import ExitStack
+from datetime import UTC, datetime, timedelta
 
 import pytest
 from paho.mqtt.client import CallbackAPIVersion, Client
@@ -37,6 +38,21 @@ def test_alerts_go_by_machine_and_severity_and_upward_if_nobody_reacts(make_aler
     alerting.sql("UPDATE outbox SET due_at = now()")
     alerting.deliver()
     assert receiver.titles("/boss") == ["lathe / gearbox ALARM: tooth damage"]
+
+
+def test_nobody_is_paged_for_an_untaken_alert_until_a_window_ends(make_alerting, receiver):
+    alerting = make_alerting(ROUTES)
+    alerting.report("alarm")
+    alerting.deliver()
+    ends_at = (datetime.now(UTC) + timedelta(hours=1)).isoformat()
+    window = alerting.post("/maintenance-windows", machine="mill1", ends_at=ends_at, reason="Oil")
+    assert window["active"]
+    alerting.sql("UPDATE outbox SET due_at = now()")
+    alerting.deliver()
+    assert receiver.titles("/boss") == []
+    alerting.rig.http.delete(f"/api/v1/maintenance-windows/{window['id']}")
+    alerting.deliver()
+    assert len(receiver.titles("/boss")) == 1
 
 
 def test_a_refused_notice_is_retried_in_order_and_no_secret_is_kept(

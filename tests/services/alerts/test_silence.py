@@ -4,6 +4,7 @@ import pytest
 
 from tests.fixtures.shop import plant_of
 from wearline.alerts.silence import silences
+from wearline.doctor.sensors import check_sensors
 from wearline.shop import ShopMachine
 from wearline.store.pace import Pace
 from wearline_ingest.records import Reading
@@ -62,6 +63,16 @@ def test_a_sensor_that_stops_raises_an_alert_and_clears_it_when_heard(alerting, 
         "mill1 / heat WARNING: sensor is silent",
         "mill1 / heat CLEARED: sensor is silent",
     ]
+
+
+def test_a_silence_is_told_in_the_shops_time_and_the_doctor_agrees(make_alerting):
+    alerting = make_alerting('time_zone = "Asia/Tokyo"')
+    alerting.rig.feed([Reading("mill1", "heat", time.time() - 200, 20)])
+    alerting.sql("UPDATE sensor_total SET heard_at = heard_at - interval '2 min'")
+    alerting.deliver()
+    assert alerting.alerts()[0]["evidence"].endswith("JST")
+    with alerting.rig.transaction() as connection:
+        assert "fallen silent: mill1/heat" in [each.found for each in check_sensors(connection)]
 
 
 def test_a_sensor_known_only_from_history_is_not_missed(alerting):
