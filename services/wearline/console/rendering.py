@@ -34,7 +34,7 @@ _templates.filters |= {
     each.__name__: each
     for each in (
         *(wording.figure, wording.hours, wording.micrometres, wording.size, wording.percent),
-        *(wording.unit, wording.sentence, wording.words, wording.counted),
+        *(wording.unit, wording.sentence, wording.words, wording.counted, wording.abridged),
     )
 }
 

@@ -82,6 +82,18 @@ def words(key: str | None) -> str:
     return _STATES.get(key or "") or sentence((key or "").replace("_", " "))
 
 
+def abridged(name: str, most: int = 30) -> str:
+    """Cut in the middle, since like machines differ at the end of their names.
+
+    >>> abridged("Hermle C 42 U five-axis machining centre no. 4")
+    'Hermle C 42 U five… no. 4'
+    """
+    if len(name) <= most:
+        return name
+    end = name[-most // 3 :]
+    return f"{name[: 3 * most // 5].rstrip()}… {end.partition(' ')[2] or end}"
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

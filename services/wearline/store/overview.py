@@ -2,6 +2,12 @@
 
 from wearline.store.database import Connection, Row, row, rows
 
+_MACHINES = """
+    SELECT m.*, (SELECT severity FROM display.alerts a WHERE a.machine = m.machine AND active
+                 ORDER BY rank DESC LIMIT 1) AS alert_severity
+    FROM display.machines m
+"""
+
 
 def plant(connection: Connection) -> Row | None:
     return row(connection, "SELECT * FROM display.plant")
@@ -9,12 +15,17 @@ def plant(connection: Connection) -> Row | None:
 
 def machines(connection: Connection, limit: int | None = None, offset: int = 0) -> list[Row]:
     """The worst first."""
-    query = "SELECT * FROM display.machines ORDER BY rank DESC, machine LIMIT %s OFFSET %s"
+    query = f"""
+        SELECT * FROM ({_MACHINES}) m
+        ORDER BY array_position(ARRAY['watch', 'warning', 'alarm'], alert_severity) DESC NULLS LAST,
+                 rank DESC, machine
+        LIMIT %s OFFSET %s
+    """
     return rows(connection, query, (limit, offset))
 
 
 def machine(connection: Connection, key: str) -> Row | None:
-    return row(connection, "SELECT * FROM display.machines WHERE machine = %s", (key,))
+    return row(connection, f"{_MACHINES} WHERE machine = %s", (key,))
 
 
 def sensors(connection: Connection, machine: str) -> list[Row]:

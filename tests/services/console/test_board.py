@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from tests.fixtures.alerting import Alerting
 from wearline.console.names import Names
 from wearline.console.pages.board import wall_page
 from wearline.console.tiles import STATES, read_tiles
@@ -58,6 +59,25 @@ def test_when_data_stops_a_fault_stands_but_health_does_not(shop):
 def test_an_alert_that_is_not_about_damage_counts_for_its_machine(alerting):
     alerting.report("alarm", rule="overload", machine="lathe", summary="overload")
     assert board(alerting.rig)[0] == ("lathe", "alarm")
+    worst = alerting.rig.get("/machines")["items"][0]
+    assert (worst["machine"], worst["alert_severity"]) == ("lathe", "alarm")
+
+
+@pytest.mark.parametrize("count", [4, 6])
+def test_the_wall_tells_long_names_apart_and_cuts_no_line(make_rig, visit, page, count):
+    machine = """
+    [machines.mN]
+    name = "Hermle C 42 U five-axis machining centre no. N"
+    components.gearbox = { kind = "gear" }
+    """
+    alerting = Alerting(make_rig("".join(machine.replace("N", str(n)) for n in range(count))))
+    for rule in ("damage", "overload"):
+        alerting.report("alarm", rule, machine="m1")
+    page.set_viewport_size({"width": 1920, "height": 1080})
+    visit(alerting.rig).open("/?wall")
+    assert len(set(page.locator(".screen h2").all_inner_texts())) == count
+    cut = "all => all.filter(each => each.scrollHeight > each.clientHeight + 3).length"
+    assert page.locator(".screen, .screen h2, .screen p").evaluate_all(cut) == 0
 
 
 def test_each_state_has_a_shape_of_its_own(shop):

@@ -23,13 +23,16 @@ def rig(make_rig):
     return make_rig(PLANT)
 
 
-def test_an_alert_is_commented_shelved_and_called_false(alerting, visit):
+def test_an_alert_is_commented_shelved_and_called_false(alerting, visit, page):
     alerting.report("warning")
     user = visit(alerting.rig)
     user.open("/alerts/1")
     user.fill({"Comment": "Chips in the oil"})
+    user.press("Acknowledge")
+    assert user.sees("Acknowledged", ".history")
     user.press("Add comment")
     assert user.sees("Chips in the oil", ".history")
+    assert page.get_by_label("Comment").input_value() == ""
 
     user.press("Shelve")
     user.fill({"Until": "2001-01-01"}, "dialog[open]")

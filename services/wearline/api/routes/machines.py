@@ -6,6 +6,7 @@ from typing import Literal, Self
 from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
+from wearline.alerts.conditions import Severity
 from wearline.api.dependencies import Database, NamedMachine, Page, Paging, found
 from wearline.store import overview
 from wearline.store.database import Row
@@ -85,6 +86,9 @@ class MachineSummary(BaseModel):
     name: str
     state: State = Field(description="That of its worst component.")
     worst_component: str | None
+    alert_severity: Severity | None = Field(
+        description="Of its worst active alert, which may also be about heat, load or a chain."
+    )
     last_time: datetime | None
     assessment_error: str | None
 

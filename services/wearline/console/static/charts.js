@@ -18,7 +18,7 @@ function withColours(_, value) {
   return typeof value === "string" && value.startsWith("var(--") ? colour(value.slice(4, -1)) : value;
 }
 
-function themed({ xaxis = {}, yaxis = {}, ...layout }) {
+function themed({ xaxis = {}, yaxis = {}, ...layout }, width) {
   const axis = (own, more) => ({
     automargin: true,
     gridcolor: "#edf0f4",
@@ -34,6 +34,7 @@ function themed({ xaxis = {}, yaxis = {}, ...layout }) {
     title: { standoff: 10, font: { size: 11 }, ...own.title },
   });
   const dates = xaxis.title ? {} : {
+    nticks: Math.max(3, Math.floor(width / 100)),
     hoverformat: "%-d %b %Y, %H:%M",
     tickformatstops: [
       { dtickrange: [null, 59999], value: "%H:%M:%S\n%-d %b" },
@@ -65,7 +66,7 @@ export async function drawCharts() {
     const plot = source.parentElement;
     const { data, layout } = JSON.parse(source.textContent, withColours);
     source.remove();
-    await window.Plotly.newPlot(plot, data, themed(layout), { displayModeBar: false, responsive: true });
+    await window.Plotly.newPlot(plot, data, themed(layout, plot.clientWidth), { displayModeBar: false, responsive: true });
     // Lets the page answer a click between two charts.
     await new Promise((resolve) => setTimeout(resolve));
   }

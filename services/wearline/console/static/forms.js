@@ -21,6 +21,8 @@ async function send(form) {
     const target = new URL(filled(then, result), location.href);
     return location.assign(target.origin === location.origin ? target.href : "/");
   }
+  // Text typed into other forms outlives the drawing.
+  form.reset();
   // The change is made. A page that cannot be drawn again must not look like its failure.
   await replace("#main, #menu").catch(() => location.reload());
   toast(done);

@@ -30,6 +30,11 @@ function swap(old, fresh) {
   const folds = [...old.querySelectorAll("details[id]")].map((fold) => [fold.id, fold.open]);
   const focusable = "a, button, select, input, summary";
   const focused = [...old.querySelectorAll(focusable)].indexOf(document.activeElement);
+  const place = (box) => `${box.form?.dataset.send} ${box.name}`;
+  const typed = [...old.querySelectorAll("textarea")].filter((box) => box.value !== box.defaultValue);
+  for (const box of fresh.querySelectorAll("textarea")) {
+    box.value = typed.find((before) => place(before) === place(box))?.value ?? box.value;
+  }
   old.querySelectorAll(".js-plotly-plot").forEach((plot) => window.Plotly.purge(plot));
   old.replaceWith(fresh);
   for (const [id, open] of folds) document.getElementById(id)?.toggleAttribute("open", open);
