@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from wearline.simulator import logbook
 from wearline.simulator.folder import Progress, load_progress, save_progress
 from wearline.simulator.machines import measurements
 from wearline.simulator.messages import messages
-from wearline.simulator.routine import HISTORY_S, Round, rounds
+from wearline.simulator.routine import DAY_S, HISTORY_S, Round, rounds
 from wearline.store.arrivals import backlog_s
 from wearline.store.measurements import newest_time_s
 from wearline.upkeep import log
@@ -64,7 +65,7 @@ class Demo:
         due = list(islice(rounds(origin_s, age_s, time.time()), _ROUNDS_AT_ONCE))
         for each in due:
             self._write_log(each)
-            measured = measurements(each)
+            measured = measurements(replace(each, renewed=self._renewed(each)))
             for topic, payload in messages([*measured, *logbook.inspections(each)]):
                 self._publisher.publish(topic, payload)
             self._last_sent |= {record.machine: record.time_s for record in measured}
@@ -74,6 +75,13 @@ class Demo:
             self._progress = Progress(origin_s, sent_s)
             save_progress(self._data_dir, self._progress)
         return bool(due)
+
+    def _renewed(self, now: Round) -> frozenset[str]:
+        if now.age_s + now.length_s < 0:
+            return frozenset()
+        service = self._running.service
+        with service.pool.connection() as connection:
+            return logbook.renewed(connection, service.shop, now.origin_s - DAY_S)
 
     def _write_log(self, now: Round) -> None:
         service = self._running.service

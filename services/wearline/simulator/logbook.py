@@ -117,6 +117,16 @@ def describe_fitted_parts(connection: Connection, shop: Shop) -> None:
         log.describe_part(connection, shop, first.id, details)
 
 
+def renewed(connection: Connection, shop: Shop, since_s: float) -> frozenset[str]:
+    """The components that got a new part after a time."""
+    return frozenset(
+        f"{machine.key}/{component}"
+        for machine in shop.machines.values()
+        for component, parts in parts_of_machine(connection, machine.id).items()
+        if (parts[-1].fitted_s or 0) > since_s
+    )
+
+
 def entries(now: Round) -> Iterator[Entry]:
     """The jobs done in a round."""
     for day, machine, fields in _JOBS:

@@ -112,7 +112,7 @@ def _listening_mm(axis: Axis) -> Floats:
 
 def _mill1(now: Round) -> Iterator[Measurement]:
     sensors = _Sensors("mill1", now, Shift(stops_at_h=14), now.random(1))
-    rng, spall = sensors.rng, growth(now.day, -12, 8)
+    rng, spall = sensors.rng, now.damage("mill1/x_screw", -12, 8)
     yield from sensors.state()
     # Flakes from the spall add friction, and friction adds heat.
     drag = 1 + 0.9 * spall
@@ -152,7 +152,8 @@ def _lathe1(now: Round) -> Iterator[Measurement]:
     yield from sensors.state()
     yield from sensors.axis(_TURNING, "z_position")
     if not sensors.stands:
-        yield sensors.gearbox(1450, DAMAGED_TOOTH, growth(now.day, -6, _TOOTH_LIFE_DAYS - 6))
+        crack = now.damage("lathe1/gearbox", -6, _TOOTH_LIFE_DAYS - 6)
+        yield sensors.gearbox(1450, DAMAGED_TOOTH, crack)
 
 
 def _mill2(now: Round) -> Iterator[Measurement]:
@@ -162,7 +163,7 @@ def _mill2(now: Round) -> Iterator[Measurement]:
     if sensors.stands:
         return
     # A torn wiper lets grit in, which wears the whole rail alike.
-    roughness = 1 + 1.6 * growth(now.day, -15, 9)
+    roughness = 1 + 1.6 * now.damage("mill2/y_guide", -15, 9)
     path_mm = _listening_mm(_BORING)
     carriage = vibration.rolling_axis(
         sensors.rng, path_mm, _GUIDE_BALL_PITCH_MM, roughness=roughness

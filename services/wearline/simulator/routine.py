@@ -41,6 +41,8 @@ class Round:
     origin_s: float
     age_s: float
     length_s: float
+    # The components, as machine/component, that the demo's user has had replaced.
+    renewed: frozenset[str] = frozenset()
 
     @property
     def time_s(self) -> float:
@@ -49,6 +51,9 @@ class Round:
     @property
     def day(self) -> float:
         return self.age_s / DAY_S
+
+    def damage(self, place: str, onset_day: float, full_day: float) -> float:
+        return 0.0 if place in self.renewed else growth(self.day, onset_day, full_day)
 
     def random(self, stream: int) -> np.random.Generator:
         return np.random.default_rng([stream, round(self.age_s) % 2**32])

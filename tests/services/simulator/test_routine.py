@@ -40,6 +40,23 @@ def test_a_round_stays_within_its_time_and_repeats_exactly(age_s, length_s):
     assert list(messages(measurements(now))) == list(messages(measurements(now)))
 
 
+@pytest.mark.parametrize(
+    ("machine", "component", "sensor"),
+    [
+        ("mill1", "x_screw", "x_nut_vibration"),
+        ("lathe1", "gearbox", "gearbox_vibration"),
+        ("mill2", "y_guide", "y_carriage_vibration"),
+    ],
+)
+def test_a_replaced_part_is_as_quiet_as_before_its_fault(machine, component, sensor):
+    def peak(age_s, *renewed):
+        found = measurements(Round(ORIGIN_S, age_s, 15, frozenset(renewed)))
+        [heard] = [each for each in found if (each.machine, each.sensor) == (machine, sensor)]
+        return np.abs(heard.samples).max()
+
+    assert peak(0, f"{machine}/{component}") < 1.3 * peak(-20 * DAY_S) < peak(0)
+
+
 def test_heat_follows_a_first_order_lag():
     shift, time_constant_s, warmth = Shift(stops_at_h=3), 4000, 1.0
     for age_s in range(8 * 3600):
