@@ -6,6 +6,7 @@ from datetime import timedelta
 
 import numpy as np
 
+from wearline.store import overlaps
 from wearline.store.database import Connection, to_datetime, to_seconds
 from wearline.store.measurements import Series, near_s
 
@@ -34,22 +35,27 @@ def _around(
     query = """
         SELECT w.n, x.* FROM unnest(%(from)s::timestamptz[], %(to)s::timestamptz[])
             WITH ORDINALITY AS w (a, b, n), LATERAL (
-            (SELECT time, value, NULL::float8, NULL::int, NULL::bytea FROM reading
+            (SELECT time, value, NULL::timestamptz, NULL::bool, NULL::float8, NULL::int, NULL::bytea
+             FROM reading
              WHERE sensor_id = %(sensor)s AND time < w.a AND time >= w.a - %(held)s
                AND time BETWEEN %(first)s AND %(last)s ORDER BY time DESC LIMIT 1)
             UNION ALL
-            (SELECT time, value, NULL, NULL, NULL FROM reading
+            (SELECT time, value, NULL, NULL, NULL, NULL, NULL FROM reading
              WHERE sensor_id = %(sensor)s AND time BETWEEN w.a AND w.b
                AND time BETWEEN %(first)s AND %(last)s OFFSET 0)
             UNION ALL
-            SELECT time, NULL, sample_rate_hz, skipped,
+            SELECT time, NULL, last_time, continued, sample_rate_hz, skipped,
                    substring(samples FROM 4 * skipped + 1 FOR 4 * (reached - skipped + 1))
             FROM (
-                (SELECT time, sample_rate_hz, samples FROM trace
-                 WHERE sensor_id = %(sensor)s AND time < w.a AND time >= w.a - %(held)s
-                   AND time BETWEEN %(first)s AND %(last)s ORDER BY time DESC LIMIT 1)
+                SELECT time, last_time, continued, sample_rate_hz, samples FROM (
+                    SELECT *, row_number() OVER (ORDER BY time DESC) AS back FROM (
+                        SELECT * FROM trace
+                        WHERE sensor_id = %(sensor)s AND time < w.a AND time >= w.a - %(held)s
+                          AND time BETWEEN %(first)s AND %(last)s ORDER BY time DESC LIMIT 4
+                    ) newest
+                ) earlier WHERE back = 1 OR last_time >= w.a
                 UNION ALL
-                (SELECT time, sample_rate_hz, samples FROM trace
+                (SELECT time, last_time, continued, sample_rate_hz, samples FROM trace
                  WHERE sensor_id = %(sensor)s AND time BETWEEN w.a AND w.b
                    AND time BETWEEN %(first)s AND %(last)s OFFSET 0)
             ) t, LATERAL (
@@ -63,23 +69,30 @@ def _around(
     starts, ends = ([to_datetime(span[end]) for span in spans_s] for end in (0, 1))
     given = {"sensor": sensor_id, "from": starts, "to": ends, "held": _HELD}
     given |= {"first": to_datetime(from_s), "last": max(ends)}
-    times: dict[int, list[float]] = defaultdict(list)
-    values: dict[int, list[float]] = defaultdict(list)
-    for number, time, reading, rate_hz, skipped, packed in connection.cursor(binary=True).execute(
-        query, given
-    ):
+    times_us: dict[int, list[int]] = defaultdict(list)
+    readings: dict[int, list[float]] = defaultdict(list)
+    pieces: dict[int, list[overlaps.Piece]] = defaultdict(list)
+    rows = connection.cursor(binary=True).execute(query, given)
+    for number, time, reading, last, continued, rate_hz, skipped, packed in rows:
         if packed is None:
-            times[number].append(to_seconds(time))
-            values[number].append(reading)
+            times_us[number].append(round(to_seconds(time) * 1e6))
+            readings[number].append(reading)
         else:
-            samples = np.frombuffer(packed, "<f4")
-            offsets_s = (skipped + np.arange(len(samples))) / rate_hz
-            times[number] += (to_seconds(time) + offsets_s).tolist()
-            values[number] += samples.tolist()
+            piece = overlaps.piece_of(
+                to_seconds(time),
+                rate_hz,
+                packed,
+                continued,
+                skipped=skipped,
+                last_s=to_seconds(last),
+            )
+            pieces[number].append(piece)
     found = []
     for number in range(1, len(spans_s) + 1):
-        time_s, first = np.unique(np.array(times[number], float), return_index=True)
-        found.append(Series(time_s, np.array(values[number], float)[first]))
+        merged = overlaps.merge(
+            np.array(times_us[number], np.int64), np.array(readings[number], float), pieces[number]
+        )
+        found.append(Series(merged.time_us / 1e6, merged.values))
     return found
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from wearline.store.database import Connection, to_datetime, to_seconds, value
-from wearline.store.measurements import series
+from wearline.store.measurements import TimedSeries, series
 from wearline_analytics.life.traces import CONTEXT_SAMPLES, Trace
 
 # Reading this much more usually brings the context along, and saves a query.
@@ -25,14 +25,30 @@ def samples_by_hour(
 
 
 def trace(connection: Connection, sensor_id: int, from_s: float, to_s: float) -> Trace:
-    """Readings and trace samples in a span, and at least the context samples before it."""
+    """Readings and trace samples in a span, and at least the context samples before it.
+
+    Where a position passes to a trace that disagrees, or between a stated and a substituted time,
+    the step is no motion. That sample is made infinite, which duty reads as a gap.
+    """
     found = series(connection, sensor_id, from_s - _SPARE_S, to_s)
-    if np.searchsorted(found.time_s, from_s) >= CONTEXT_SAMPLES:
-        return Trace(found.time_s, found.values)
-    since_s = _context_since_s(connection, sensor_id, from_s - _SPARE_S)
-    earlier = sorted(_last_before(connection, sensor_id, from_s - _SPARE_S, since_s).items())
-    time_s, values = np.array(earlier[-CONTEXT_SAMPLES:], dtype=float).reshape(-1, 2).T
-    return Trace(np.append(time_s, found.time_s), np.append(values, found.values))
+    if np.searchsorted(found.time_s, from_s) < CONTEXT_SAMPLES:
+        earlier = _last_before(connection, sensor_id, from_s - _SPARE_S)
+        found = TimedSeries(
+            np.append(earlier.time_s[-CONTEXT_SAMPLES:], found.time_s),
+            np.append(earlier.values[-CONTEXT_SAMPLES:], found.values),
+            np.append(earlier.substituted[-CONTEXT_SAMPLES:], found.substituted),
+            earlier.seams_s + found.seams_s,
+        )
+    changes = found.substituted[1:] != found.substituted[:-1]
+    if (found.seams_s or changes.any()) and _is_position(connection, sensor_id):
+        doubted = np.isin(found.time_s, found.seams_s) | np.append(False, changes)
+        return Trace(found.time_s, np.where(doubted, np.inf, found.values))
+    return Trace(found.time_s, found.values)
+
+
+def _is_position(connection: Connection, sensor_id: int) -> bool:
+    query = "SELECT quantity = 'position' FROM sensor WHERE id = %s"
+    return bool(value(connection, query, (sensor_id,)))
 
 
 def _context_since_s(connection: Connection, sensor_id: int, time_s: float) -> float:
@@ -51,36 +67,33 @@ def _context_since_s(connection: Connection, sensor_id: int, time_s: float) -> f
     return to_seconds(first) if first else hour_s
 
 
-def _last_before(
-    connection: Connection, sensor_id: int, time_s: float, since_s: float
-) -> dict[float, float]:
+def _last_before(connection: Connection, sensor_id: int, time_s: float) -> TimedSeries:
+    """At least the context samples before a time, if there are that many."""
     query = """
-        (SELECT time, value, NULL::float8, NULL::int, NULL::bytea FROM reading
+        (SELECT time, value, time_substituted, NULL::float8, NULL::timestamptz FROM reading
          WHERE sensor_id = %(sensor)s AND time >= %(since)s AND time < %(at)s
          ORDER BY time DESC LIMIT %(most)s)
         UNION ALL
-        SELECT time, NULL, sample_rate_hz, skipped,
-               substring(samples FROM 4 * skipped + 1 FOR 4 * (%(most)s + 2))
-        FROM (
-            SELECT time, sample_rate_hz, samples FROM trace
-            WHERE sensor_id = %(sensor)s AND time >= %(since)s AND time < %(at)s
-            ORDER BY time DESC LIMIT %(most)s
-        ) t, LATERAL (
-            SELECT greatest(0, least(length(samples) / 4,
-                floor(extract(epoch FROM %(at)s - time) * sample_rate_hz)) - %(most)s)::int
-        ) cut (skipped)
+        (SELECT time, NULL, NULL, sample_rate_hz, last_time FROM trace
+         WHERE sensor_id = %(sensor)s AND time >= %(since)s AND time < %(at)s
+         ORDER BY time DESC LIMIT %(most)s)
     """
     given = {"sensor": sensor_id, "at": to_datetime(time_s), "most": CONTEXT_SAMPLES}
-    given["since"] = to_datetime(since_s)
-    found: dict[float, float] = {}
-    cursor = connection.cursor(binary=True)
-    for time, reading, rate_hz, skipped, packed in cursor.execute(query, given):
-        start_us = round(to_seconds(time) * 1e6)
-        samples = [reading] if packed is None else np.frombuffer(packed, "<f4").tolist()
-        for index, sample in enumerate(samples, start=skipped or 0):
-            time_us = start_us + round(index * (1e6 / (rate_hz or 1)))
-            if time_us < round(time_s * 1e6):
-                found.setdefault(time_us / 1e6, sample)
+    given["since"] = to_datetime(_context_since_s(connection, sensor_id, time_s))
+    readings, starts_s = [], []
+    for time, reading, flag, rate_hz, last in connection.cursor(binary=True).execute(query, given):
+        if rate_hz is None:
+            readings.append((to_seconds(time), reading, flag))
+        else:
+            tail_s = min(to_seconds(last), time_s) - CONTEXT_SAMPLES / rate_hz
+            starts_s.append(max(to_seconds(time), tail_s))
+    table = np.array(sorted(readings), float).reshape(-1, 3)
+    found = TimedSeries(table[:, 0], table[:, 1], table[:, 2] > 0, [])
+    if starts_s:
+        # A trace may hide other samples, and `series` knows which.
+        for start_s in sorted([*starts_s, *found.time_s.tolist()], reverse=True):
+            if len(found := series(connection, sensor_id, start_s, time_s)) >= CONTEXT_SAMPLES:
+                break
     return found
 
 

@@ -8,12 +8,13 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
+from wearline.store import overlaps
 from wearline.store.database import Connection, to_datetime, to_seconds, value
 from wearline_analytics.vibration.snapshot import Snapshot
 
 _SNAPSHOTS_PER_PAGE = 1000
 _POSTGRES_EPOCH_US = 946_684_800_000_000
-_PACKED_READING = np.dtype([("time_us", ">i8"), ("value", ">f8")])
+_PACKED_READING = np.dtype([("time_us", ">i8"), ("value", ">f8"), ("substituted", "?")])
 _decode_snapshot = msgspec.msgpack.Decoder(Snapshot).decode
 
 
@@ -26,6 +27,14 @@ class Series:
 
     def __len__(self) -> int:
         return len(self.time_s)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class TimedSeries(Series):
+    """Says which times were substituted, and where a trace gives way to one that disagrees."""
+
+    substituted: NDArray[np.bool_]
+    seams_s: list[float]
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,40 +57,44 @@ class StoredWaveform:
     load: float | None
 
 
-def series(connection: Connection, sensor_id: int, from_s: float, to_s: float) -> Series:
-    """A sensor's readings and the samples of its traces, as one series.
+def series(connection: Connection, sensor_id: int, from_s: float, to_s: float) -> TimedSeries:
+    """A sensor's readings and the samples of its traces, as one series. See `overlaps`.
 
     All of it is held in memory, so read a long span hour by hour.
     """
     span = {"sensor": sensor_id, "from": to_datetime(from_s), "to": to_datetime(to_s)}
     cursor = connection.cursor(binary=True)
     query = """
-        SELECT NULL::timestamptz, NULL::float8,
-               string_agg(timestamptz_send(time) || float8send(value), '')
+        SELECT NULL::timestamptz, NULL::float8, NULL::bool, NULL::bool, string_agg(
+            timestamptz_send(time) || float8send(value) || boolsend(time_substituted), '')
         FROM reading WHERE sensor_id = %(sensor)s AND time >= %(from)s AND time < %(to)s
-        UNION ALL (
-            SELECT time, sample_rate_hz, samples FROM trace
-            WHERE sensor_id = %(sensor)s AND time >= %(hour)s AND time < %(to)s
-              AND last_time >= %(from)s
-            ORDER BY time, continued
-        )
+        UNION ALL
+        SELECT time, sample_rate_hz, continued, time_substituted, samples FROM trace
+        WHERE sensor_id = %(sensor)s AND time >= %(hour)s AND time < %(to)s
+          AND last_time >= %(from)s
     """
-    times, values = [], []
-    for start, rate_hz, packed in cursor.execute(
+    readings, pieces = np.empty(0, _PACKED_READING), []
+    for start, rate_hz, continued, flag, packed in cursor.execute(
         query, span | {"hour": to_datetime(from_s // 3600 * 3600)}
     ):
         if start is None:
             readings = np.frombuffer(packed or b"", _PACKED_READING)
-            times.append(readings["time_us"] + _POSTGRES_EPOCH_US)
-            values.append(readings["value"])
         else:
-            samples = np.frombuffer(packed, "<f4")
-            offsets_us = np.rint(np.arange(len(samples)) * (1e6 / rate_hz)).astype(np.int64)
-            times.append(round(to_seconds(start) * 1e6) + offsets_us)
-            values.append(samples)
-    time_us, first = np.unique(np.concatenate(times), return_index=True)
-    inside = (time_us >= round(from_s * 1e6)) & (time_us < round(to_s * 1e6))
-    return Series(time_us[inside] / 1e6, np.concatenate(values, dtype=np.float64)[first[inside]])
+            pieces.append(
+                overlaps.piece_of(to_seconds(start), rate_hz, packed, continued, substituted=flag)
+            )
+    found = overlaps.merge(readings["time_us"] + _POSTGRES_EPOCH_US, readings["value"], pieces)
+    flags = np.repeat(
+        np.array([each.substituted for each in found.pieces], bool),
+        np.array([len(each.values) for each in found.pieces], int),
+    )
+    inside = slice(*found.time_us.searchsorted([round(from_s * 1e6), round(to_s * 1e6)]))
+    return TimedSeries(
+        found.time_us[inside] / 1e6,
+        found.values[inside],
+        np.append(readings["substituted"], flags)[found.source[inside]],
+        [time_us / 1e6 for time_us in found.seams_us],
+    )
 
 
 def near_s(time_s: float) -> float:
