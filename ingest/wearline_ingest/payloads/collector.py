@@ -22,6 +22,19 @@ _WRONG_CLOCK_REPEAT_S = 600.0
 
 
 @dataclass(frozen=True, slots=True)
+class Guess:
+    """One sensor's records that were timed by their arrival, and what is known to time them better.
+
+    `stated_s` is what a wrong clock said of each, and `end_s` the time on that clock which was
+    taken for the arrival. A trace with no time at all has no `stated_s`.
+    """
+
+    records: list[Reading | Waveform]
+    stated_s: list[float]
+    end_s: float
+
+
+@dataclass(frozen=True, slots=True)
 class Substitution:
     """Says that a message's records were timed by its arrival, so a copy would get other keys.
 
@@ -30,6 +43,7 @@ class Substitution:
     """
 
     repeat_s: float
+    guesses: tuple[Guess, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -135,6 +149,7 @@ class Collector:
         records: list[Decoded] = []
         untimed: set[tuple[str, str]] = set()
         repeats_s = self._repeats_s
+        guesses: dict[tuple[str, str, str], Guess] = {}
         for stated, pieces, duration_s in self._found:
             fault = "none" if stated is None else _fault(stated.time_s, received_s)
             if fault and self.message.retained:
@@ -157,9 +172,16 @@ class Collector:
             if fault:
                 repeats_s.append(duration_s / 2 if stated is None else _WRONG_CLOCK_REPEAT_S)
             flag = bool(fault) or (stated is not None and stated.zone_assumed)
-            records += [_timed(piece, time_s, flag) for piece in pieces]
+            timed = [_timed(piece, time_s, flag) for piece in pieces]
+            records += timed
+            if fault and (stated is not None or duration_s):
+                clock = pieces[0].machine, pieces[0].sensor, fault
+                guess = guesses.setdefault(clock, Guess([], [], ends_s.get(fault, 0.0)))
+                guess.records.extend(timed)
+                if stated is not None:
+                    guess.stated_s.extend(stated.time_s + piece.time_s for piece in pieces)
         if repeats_s:
-            records.append(Substitution(max(repeats_s)))
+            records.append(Substitution(max(repeats_s), tuple(guesses.values())))
         rejects = [reject(self.message, why, unknown=flag) for why, flag in self._reasons.items()]
         if rejects and self._dropouts:
             rejects[0] = replace(rejects[0], dropouts=tuple(self._dropouts))

@@ -8,6 +8,7 @@ import psycopg
 
 from wearline.intake.copies import find_copies
 from wearline.intake.inspections import record_inspection
+from wearline.intake.retiming import Retiming
 from wearline.recorder import Batch, Outcome, prepare, record
 from wearline.shop import Shop
 from wearline.store import rejects
@@ -118,18 +119,20 @@ class Delivery:
         return _sum(outcome, self._settle(connection, work.pending)) if work.pending else outcome
 
     def _settle(self, connection: Connection, pending: list[Entry]) -> Outcome:
-        repeats_s = {
-            index: each.repeat_s
+        substitutions = {
+            index: each
             for index, (_, found) in enumerate(pending)
             for each in found
             if isinstance(each, Substitution)
         }
+        # This comes first: it waits for a worker that has the same sensor, and maybe a copy.
+        retiming = Retiming(connection, self._shop, substitutions.values())
         copies = find_copies(
             connection,
-            [(pending[index][0], repeat_s) for index, repeat_s in repeats_s.items()],
+            [(pending[index][0], each.repeat_s) for index, each in substitutions.items()],
             stable_packet_ids=self._stable_packet_ids,
         )
-        is_copy = dict(zip(repeats_s, copies, strict=True))
+        is_copy = dict(zip(substitutions, copies, strict=True))
         measured: list[Reading | Waveform] = []
         refused: list[Reject] = []
         fragments: list[Fragment] = []
@@ -138,7 +141,10 @@ class Delivery:
             if is_copy.get(index):
                 repeated += len(_measurements(found))
                 continue
-            measured += _measurements(found)
+            guesses = substitutions[index].guesses if index in substitutions else ()
+            timed, unplaced = retiming.apply(message, _measurements(found), guesses)
+            measured += timed
+            refused += unplaced
             for each in found:
                 if isinstance(each, Fragment):
                     fragments.append(each)
@@ -149,6 +155,7 @@ class Delivery:
                         inspections += 1
                     except InputError as error:
                         refused.append(reject(message, str(error)))
+        retiming.save()
         for result in join(fragments, StoredShelf(connection)):
             found = self._decode_joined(result) if isinstance(result, Joined) else [result]
             measured += _measurements(found)
