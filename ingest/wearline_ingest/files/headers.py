@@ -8,46 +8,22 @@ from itertools import zip_longest
 
 from wearline_analytics.errors import InputError
 from wearline_ingest import units
-from wearline_ingest.files import numbers
+from wearline_ingest.files import numbers, zones
 from wearline_ingest.files.grid import Row, is_value
 from wearline_ingest.files.signals import Source
+from wearline_ingest.files.unit_words import LABELS, SECONDS_IN, SYMBOLS, UNCONVERTED
 
-SECONDS_IN = {
-    word: seconds
-    for seconds, words in {
-        1.0: "s sec secs second seconds sek с сек",
-        1e-3: "ms msec millis millisecond milliseconds мс",
-        1e-6: "us usec micros microsecond microseconds мкс",
-        1e-9: "ns nanoseconds",
-        60.0: "min mins minute minutes мин",
-        3600.0: "h hr hrs hour hours std ч",
-        86_400.0: "d day days",
-    }.items()
-    for word in words.split()
-}
 _BRACKETED = re.compile(r"(.*?)[(\[{]([^()\[\]{}]{0,20})[)\]}]")
 _TIME_AND_UNIT = re.compile(r"(time|timestamp)(ms|us|ns|sec)", re.IGNORECASE)
 _SEPARATOR = re.compile(r" in |[_,/ ]")
-_UNIT_WORDS = {
-    "м/с2": "m/s2",
-    "мм/с": "mm/s",
-    "мм": "mm",
-    "мкм": "um",
-    "н": "N",
-    "кн": "kN",
-    "°с": "degC",
-    "об/мин": "rpm",
-    "newtons": "N",
-    "volts": "V",
-    "v": "V",
-    "°c": "degC",
-    "°f": "degF",
-    "c": "degC",
-    "f": "degF",
-    "ms2": "m/s2",
-    "ms-2": "m/s2",
-    "m/s2": "m/s2",
-}
+_ANY_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_ALSO_WORDS = ("in", "std", "min", "day", "bar")
+_STATISTIC = re.compile(r"[ _,]*(?:rms|peak|pk|avg|mean)$", re.IGNORECASE)
+# Spellings that are a unit wherever they stand in a heading, unless they follow a number.
+_UNMISTAKABLE = re.compile(
+    r"(?<![\d ])(?:[ _,]+|(?=°))(° ?[cf]|deg[ _]?[cf]|celsius|fahrenheit|inches|microns)(?![^ _,])",
+    re.IGNORECASE,
+)
 
 
 def unit_symbol(text: str) -> str | None:
@@ -61,7 +37,7 @@ def unit_symbol(text: str) -> str | None:
         return None
     if plain.lower() in SECONDS_IN:
         return plain.lower()
-    spellings = (plain, _UNIT_WORDS.get(plain.lower(), plain.lower()), plain.upper())
+    spellings = (plain, SYMBOLS.get(plain.lower(), plain.lower()), plain.upper())
     mixed = [
         unit for unit in ("degC", "degF", "kN", "Nm", "mA", "kW") if unit.lower() == plain.lower()
     ]
@@ -69,7 +45,7 @@ def unit_symbol(text: str) -> str | None:
         for quantity in units.QUANTITIES:
             if quantity_fits(quantity, spelling):
                 return units.normalise(spelling)
-    return _UNIT_WORDS.get(plain.lower())
+    return SYMBOLS.get(plain.lower())
 
 
 def quantity_fits(quantity: str, unit: str) -> bool:
@@ -85,22 +61,46 @@ def split_unit(heading: str) -> tuple[str, str | None]:
 
     >>> [split_unit(text) for text in ("Accel Y (m/s^2)", "time_ms", "Zeit / s", "sensor_a")]
     [('Accel Y', 'm/s^2'), ('time', 'ms'), ('Zeit', 's'), ('sensor_a', None)]
+    >>> [split_unit(text) for text in ("Temp, °F (S/N: 12)", "Pos (counts)", "Temp (nut)")]
+    [('Temp (S/N: 12)', '°F'), ('Pos', 'counts'), ('Temp (nut)', None)]
     """
     heading = " ".join(heading.split())[:200]
     if found := _TIME_AND_UNIT.fullmatch(heading):
         return found[1], found[2].lower()
+    for found in reversed(list(_ANY_BRACKETS.finditer(heading))):
+        unit = _STATISTIC.sub("", found[1].strip()).removeprefix("in ")
+        # In "Phase (A) current" the letter is a label.
+        label = unit.lower() in _ALSO_WORDS or (len(unit) == 1 and unit not in "gs")
+        if _is_unit(unit) and (found.end() == len(heading) or not label):
+            return _without(heading, found.start(), found.end()), unit
+    remark = _ANY_BRACKETS.search(heading)
+    end = remark.start() if remark else len(heading)
+    if found := _UNMISTAKABLE.search(heading[:end].rstrip()):
+        return _without(heading, *found.span()), found[1].replace("_", "")
+    for found in _SEPARATOR.finditer(heading, 0, end):
+        name, unit = heading[: found.start()].strip(" _,/"), heading[found.end() : end].strip()
+        # A single letter is more often an axis or a label than a unit.
+        letter_fits = len(unit) > 1 or unit.lower() in "gsс" or found[0] in (" in ", "/", ",")
+        is_word = unit.lower() in (_ALSO_WORDS if remark else ("in", "std"))
+        known = unit_symbol(unit) or unit.lower() in ("counts", "lsb") or unit == "mV"
+        # "Temp at 2 inches" says where the sensor is.
+        is_place = found[0] == " " and name[-1:].isdigit() and unit.lower() in ("inches", "meters")
+        if name and letter_fits and known and not (is_word or is_place):
+            return _without(heading, found.start(), end), unit
     if found := _BRACKETED.fullmatch(heading):
         name, unit = found[1].strip(" _,/"), found[2].strip()
         # "Bearing (left)" and "Bearing (right)" differ in name, not in unit.
-        if unit_symbol(unit) or not re.fullmatch(r"[\w ]{4,}|\d+", unit):
+        if not re.fullmatch(r"[\w ]{4,}|\d+", unit) and unit.lower() not in LABELS:
             return name, unit or None
-    for found in _SEPARATOR.finditer(heading):
-        name, unit = heading[: found.start()].strip(" _,/"), heading[found.end() :].strip()
-        # A single letter is more often an axis or a label than a unit.
-        letter_fits = len(unit) > 1 or unit.lower() in "gsс" or found[0] in (" in ", "/", ",")
-        if name and letter_fits and unit.lower() not in ("in", "std") and unit_symbol(unit):
-            return name, unit
     return heading, None
+
+
+def _is_unit(text: str) -> bool:
+    return bool(unit_symbol(text)) or text.lower().replace(" ", "") in UNCONVERTED
+
+
+def _without(heading: str, start: int, end: int) -> str:
+    return f"{heading[:start].strip(' _,/')} {heading[end:].strip(' _,/')}".strip()
 
 
 @dataclass(frozen=True, slots=True)
@@ -189,7 +189,8 @@ def _above_values(rows: list[list[str]], source: Source) -> Layout:
     header = above.pop()
     named = [cell.strip("()[]{} ") for cell in header]
     known = [cell for cell in named if cell not in ("", "-")]
-    are_units = 2 * sum(bool(unit_symbol(cell)) for cell in known) > len(known)
+    stated = [cell for cell in known if _is_unit(cell) or zones.ZONE.fullmatch(cell)]
+    are_units = 2 * len(stated) > len(known)
     if are_units and above and len(above[-1]) >= len(header):
         pairs = zip_longest(above.pop(), named, fillvalue="")
         header = [name if unit in ("", "-") else f"{name} ({unit})" for name, unit in pairs]

@@ -7,14 +7,14 @@ import zipfile
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime
 from pathlib import Path
 
 import numpy as np
 
 from wearline_analytics.errors import InputError
-from wearline_ingest.files import dates, limits
+from wearline_ingest.files import limits
 from wearline_ingest.files.formats import read_signals
+from wearline_ingest.files.name_times import DOUBT, time_in_name
 from wearline_ingest.files.options import ReadOptions
 from wearline_ingest.files.recording import Recording, read_recording
 from wearline_ingest.files.signals import Signals, Source
@@ -22,11 +22,6 @@ from wearline_ingest.files.signals import Signals, Source
 _COMPANIONS = re.compile(
     r"\.(md|pdf|toml|json|ya?ml|ini|png|jpe?g|html|docx?|py|m|pkl|db|tdms_index)"
 )
-_NAME_TIME = re.compile(
-    r"(?<!\d)(20\d\d)[-._]?([01]\d)[-._]?([0-3]\d)"
-    r"(?:[-._T ]{0,3}([0-2]\d)[-._:h]?([0-5]\d)(?:[-._:m]?([0-5]\d))?(Z?))?(?!\d)"
-)
-_NAME_EPOCH = re.compile(r"(?<!\d)([12]\d{9})(\d{3})?(?!\d)")
 _DAY_S = 86_400.0
 
 
@@ -60,33 +55,23 @@ def is_recording_file(path: Path) -> bool:
     return False
 
 
-def time_in_name(name: str, source: Source) -> float | None:
-    """The time in a file's name, year first or as seconds since 1970."""
-    if found := _NAME_TIME.search(name):
-        year, month, day, hour, minute, second, zone = (part or "" for part in found.groups())
-        text = f"{year}-{month}-{day}T{hour or '00'}:{minute or '00'}:{second or '00'}{zone}"
-        with suppress(ValueError):
-            return dates.epoch_s([datetime.fromisoformat(text)], source)[0]
-    if found := _NAME_EPOCH.search(name):
-        return int(found[1]) + int(found[2] or 0) / 1000
-    return None
-
-
 def read_dated(path: Path, options: ReadOptions, name: str | None = None) -> Signals:
     """A file's signals, dated by its name where its content gives no date."""
     signals = read_signals(path, options, name)
     if all(channel.start_s is not None for channel in signals.channels):
         return signals
     source = Source(path, name or str(path), options, list(signals.notes))
-    stem = Path(source.name).name
-    if (named_s := time_in_name(stem, source)) is None:
-        return signals
-    found = _NAME_TIME.search(stem)
-    day_only = bool(found and not found[4])
+    if (named := time_in_name(Path(source.name).name, source, signals.clock_zone)) is None:
+        return replace(signals, notes=tuple(source.notes))
+    if named.day_only and all(channel.clock_s is None for channel in signals.channels):
+        source.note(
+            "A name with a day but no time is read as midnight. Give --start, or name the file "
+            "like 2026-03-01_08-00-00."
+        )
     channels = tuple(
         channel
         if channel.start_s is not None
-        else replace(channel, start_s=named_s + ((channel.clock_s or 0) if day_only else 0))
+        else replace(channel, start_s=named.time_s + (channel.clock_s or 0) * named.day_only)
         for channel in signals.channels
     )
     return replace(signals, channels=channels, notes=tuple(source.notes))
@@ -116,6 +101,8 @@ class Timeline:
             return self._by_clock_s(channel.clock_s, name)
         if self._alone:
             return 0.0
+        if doubts := [note for note in signals.notes if note.startswith(DOUBT)]:
+            raise InputError(f"{name}: {doubts[0]}")
         raise InputError(
             f"{name}: neither its content nor its name says when it was measured. Give "
             "--interval SECONDS, or put a time such as 2026-03-01_08-00-00 in each name."
@@ -170,6 +157,9 @@ def _gather(
             _check_alike(path, signals, model, files[0])
             time_s = timeline.time_s(signals, index, str(path))
             notes |= dict.fromkeys(signals.notes)
+            starts_s = [(c.start_s or 0) + c.offset_s(0) for c in signals.channels]
+            if np.ptp(starts_s) > 1 and all(c.offsets_s is not None for c in signals.channels):
+                raise InputError(f"{path}: its channels begin at different times. Save each apart.")
             block = np.stack([channel.values for channel in signals.channels])
             whole = replace(signals.channels[0], values=block.sum(axis=0))
             runs = whole.runs()
@@ -221,7 +211,7 @@ def _check_alike(path: Path, signals: Signals, model: Signals, first: Path) -> N
 
     names, wanted = ([c.name.lower() for c in of.channels] for of in (signals, model))
     # Names may change from file to file, as MAT variables do, but must not change places.
-    moved = names != wanted and sorted(names) == sorted(wanted)
+    moved = any(name in wanted and wanted[at : at + 1] != [name] for at, name in enumerate(names))
     units = [channel.unit for channel in signals.channels]
     same_rate = all(abs((c.sample_rate_hz or 0) / rate_hz - 1) < 0.01 for c in signals.channels)
     if moved or not same_rate or units != [channel.unit for channel in model.channels]:

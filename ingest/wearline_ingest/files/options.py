@@ -1,8 +1,9 @@
 """What the user can say about a file where the file itself is ambiguous."""
 
 import math
+import re
 from dataclasses import dataclass
-from datetime import UTC, tzinfo
+from datetime import UTC, timedelta, timezone, tzinfo
 from typing import Literal
 from zoneinfo import ZoneInfo
 
@@ -43,6 +44,9 @@ class ReadOptions:
     def zone(self) -> tzinfo:
         if self.timezone is None or self.timezone.upper() == "UTC":
             return UTC
+        if found := re.fullmatch(r"UTC([-+])(0?\d|1[0-4])(?::([0-5]\d))?", self.timezone.upper()):
+            offset = timedelta(hours=int(found[2]), minutes=int(found[3] or 0))
+            return timezone(offset if found[1] == "+" else -offset)
         try:
             return ZoneInfo(self.timezone)
         except (KeyError, ValueError, OSError):

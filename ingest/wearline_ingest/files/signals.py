@@ -33,6 +33,8 @@ class Channel:
     `offsets_s` gives each sample's time after the first, where the file stamps every sample.
     `breaks` are the indices that follow a gap in time. `start_s` is seconds since 1970, and
     `clock_s` is seconds after midnight, for a file that gives a time of day but no date.
+    `stamp_s` is the first stamp where that is no date. A channel that begins later than others of
+    its file has that delay in its `offsets_s`.
     """
 
     name: str
@@ -43,6 +45,7 @@ class Channel:
     clock_s: float | None = None
     offsets_s: Floats | None = None
     breaks: tuple[int, ...] = ()
+    stamp_s: float | None = None
 
     def runs(self) -> list[slice]:
         """The stretches with no gap and no missing sample."""
@@ -59,10 +62,14 @@ class Channel:
 
 @dataclass(frozen=True, slots=True)
 class Signals:
-    """`untimed` says why a channel has no sample rate, and what settles it."""
+    """`untimed` says why a channel has no sample rate, and what settles it.
+
+    `clock_zone` is the zone that the file states for times of day that have no date.
+    """
 
     channels: tuple[Channel, ...]
     speed_rpm: float | None = None
     untimed: str = "holds no sample rate and no time column. Give --sample-rate HZ."
     format: str = ""
     notes: tuple[str, ...] = ()
+    clock_zone: str | None = None

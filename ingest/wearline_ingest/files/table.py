@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearline_analytics.errors import InputError
-from wearline_ingest.files import dates, grid, limits, numbers
+from wearline_ingest.files import dates, grid, limits, numbers, zones
 from wearline_ingest.files.headers import find_layout, split_unit, unit_symbol
 from wearline_ingest.files.options import DecimalMark
 from wearline_ingest.files.signals import Floats, Source
@@ -89,8 +89,18 @@ class Table:
             texts = [f"{day} {time}".strip() for day, time in zip(texts, clock.cells, strict=True)]
         return dates.parse_dates(texts, self.source, lambda row: self.place(column, row))
 
+    def zone(self, *columns: Column | None) -> str | None:
+        """The zone that the headings of these time columns state, or else a title."""
+        headings = [column.heading for column in columns if column]
+        return zones.stated_zone([*headings, *zones.zone_titles(self.titles)], self.source)
+
+    def zoned(self, *columns: Column | None) -> Source:
+        """The source with which to place the times in these columns."""
+        return zones.in_zone(self.source, self.zone(*columns))
+
     @cached_property
-    def _shown_mark(self) -> DecimalMark | None:
+    def shown_mark(self) -> DecimalMark | None:
+        """The decimal mark, where the table's numbers leave no doubt of it."""
         numeric = (column for column in self.columns if column.mostly(numbers.is_number))
         marks = {numbers.shown_mark(column.cells) for column in numeric} - {None}
         return marks.pop() if len(marks) == 1 else None
@@ -108,8 +118,8 @@ class Table:
         doubtful = numbers.marked(column.cells)
         if not doubtful.size or not numbers.in_doubt(text := str(doubtful[0])):
             return "point"
-        if self._shown_mark:
-            return self._shown_mark
+        if self.shown_mark:
+            return self.shown_mark
         mark = "point" if "." in text else "comma"
         usual = (mark == "comma") == (self.delimiter == ";")
         fixed = doubtful.size == np.count_nonzero(column.cells != "") >= _FIXED_DECIMALS_ROWS

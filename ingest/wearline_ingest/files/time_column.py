@@ -7,12 +7,13 @@ from typing import Literal
 import numpy as np
 
 from wearline_analytics.errors import InputError
-from wearline_ingest.files import dates, numbers
-from wearline_ingest.files.headers import SECONDS_IN, unit_symbol
+from wearline_ingest.files import dates, numbers, zones
+from wearline_ingest.files.headers import unit_symbol
 from wearline_ingest.files.signals import Floats, Source
 from wearline_ingest.files.table import Column, Table
+from wearline_ingest.files.unit_words import SECONDS_IN
 
-_TIME_WORD = re.compile(
+TIME_WORD = re.compile(
     "times?|timestamps?|datetime|date|ts|epoch|utc|elapsed|zeit|zeitstempel|datum|uhrzeit|temps|"
     "messzeit|tiempo|tempo|fecha|время|дата"
 )
@@ -33,6 +34,8 @@ class Times:
     seconds: Floats | None
     origin: Literal["epoch", "midnight", "unknown"] = "unknown"
     doubt: str = ""
+    # Stated for times of day, whose date comes from elsewhere.
+    zone: str | None = None
 
 
 def is_time_name(name: str, unit: str | None) -> bool:
@@ -43,9 +46,10 @@ def is_time_name(name: str, unit: str | None) -> bool:
     """
     if unit and unit_symbol(unit) and unit_symbol(unit) not in SECONDS_IN:
         return False
+    name = zones.without_zone(name) or name
     words = set(re.findall(r"[^\W_]+", name.lower())) - {"stamp", "unix", "local", "relative"}
     lone = name.lower() in ("t", "s", "ms", "sec", "seconds", "millis", "micros", "x_value")
-    return lone or bool(words and all(map(_TIME_WORD.fullmatch, words)))
+    return lone or bool(words and all(map(TIME_WORD.fullmatch, words)))
 
 
 def is_counter(values: Floats) -> bool:
@@ -115,7 +119,7 @@ def find_times(table: Table) -> tuple[Times | None, list[Column]]:
         day = next((column for column in named if "dat" in column.name.lower()), None)
     if day is not None:
         clock = None if day.mostly(lambda text: ":" in text) else clock
-        seconds = np.array(dates.epoch_s(table.dates(day, clock), source))
+        seconds = np.array(dates.epoch_s(table.dates(day, clock), table.zoned(clock, day)))
         if named and day not in named and (np.diff(seconds) == 0).any():
             # A coarse date beside a fine elapsed time: one gives the start, the other the steps.
             fine = numeric_times(_filled(table, named[0]), named[0].name, named[0].unit, source)
@@ -127,7 +131,8 @@ def find_times(table: Table) -> tuple[Times | None, list[Column]]:
     if clock is not None and clock in columns and not named:
         if clock.mostly(lambda text: bool(_MINUTES.fullmatch(text))):
             source.note('Times like 08:30 are read as hours and minutes, unless headed "(mm:ss)".')
-        return Times(_unwrapped(_clock_s(table, clock)), "midnight"), [*used, clock]
+        seconds = _unwrapped(_clock_s(table, clock))
+        return Times(seconds, "midnight", zone=table.zone(clock)), [*used, clock]
     if not named and wanted is None and (parts := _clock_in_parts(table, numeric)):
         return parts[0], used + parts[1]
     column = named[0] if named else numeric[0] if numeric else None
@@ -138,7 +143,11 @@ def find_times(table: Table) -> tuple[Times | None, list[Column]]:
     if not named and wanted is None and (len(numeric) < 2 or not _looks_like_time(table, column)):
         return None, used
     name = column.name or f"column {column.position}"
-    return numeric_times(_filled(table, column), name, column.unit, source), [*used, column]
+    values = _filled(table, column)
+    # Of times as numbers, only a spreadsheet's day numbers depend on a zone.
+    if dates.EXCEL_DAYS[0] <= values[0] <= dates.EXCEL_DAYS[1]:
+        source = table.zoned(column)
+    return numeric_times(values, name, column.unit, source), [*used, column]
 
 
 def _named(table: Table, wanted: str) -> Column:
@@ -162,7 +171,7 @@ def _looks_like_time(table: Table, column: Column) -> bool:
         return False
     if column.heading:
         words = set(re.findall(r"[^\W_]+", column.name.lower()))
-        return unit_symbol(column.unit or "") in SECONDS_IN or any(map(_TIME_WORD.fullmatch, words))
+        return unit_symbol(column.unit or "") in SECONDS_IN or any(map(TIME_WORD.fullmatch, words))
     steps = np.diff(values)
     epoch = any(_EPOCH_RANGE_S[0] < values[0] / 1e3**k < _EPOCH_RANGE_S[1] for k in range(4))
     even = np.abs(values - np.linspace(values[0], values[-1], values.size)).max() <= steps.max()

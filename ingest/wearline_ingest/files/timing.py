@@ -10,6 +10,8 @@ from wearline_ingest.files.signals import Channel, Signals, Source
 from wearline_ingest.files.time_column import Times
 from wearline_ingest.files.timebase import fit_timebase
 
+_DAY_S = 86_400.0
+
 
 def timed(
     channels: Sequence[Channel], times: Times, source: Source, place: Callable[[int], str]
@@ -45,9 +47,36 @@ def timed(
                 offsets_s=offsets_s,
                 start_s=first_s if times.origin == "epoch" else None,
                 clock_s=first_s if times.origin == "midnight" else None,
+                stamp_s=None if times.origin == "epoch" else first_s,
             )
             for channel in channels
         ),
         untimed="its times are not evenly spaced, so they give no sample rate. "
         "Give --sample-rate HZ if the samples are.",
+        clock_zone=times.zone,
     )
+
+
+def joined(parts: Sequence[Signals]) -> Signals:
+    """Channels that were timed apart, as those of one file: undated ones get a common start."""
+    channels = [channel for part in parts for channel in part.channels]
+    stamps_s = {c: c.stamp_s for c in channels if c.stamp_s is not None}
+    if clocks := [c for c in stamps_s if c.clock_s is not None]:
+        # One channel may begin just before midnight, and another just after.
+        lead_s = stamps_s[clocks[0]]
+        stamps_s |= {
+            c: stamps_s[c] + _DAY_S * round((lead_s - stamps_s[c]) / _DAY_S) for c in clocks
+        }
+    first_s = min(stamps_s.values(), default=0.0)
+    channels = [
+        replace(
+            channel,
+            offsets_s=channel.offsets_s + (stamps_s[channel] - first_s),
+            clock_s=None if channel.clock_s is None else first_s % _DAY_S,
+        )
+        if stamps_s.get(channel, first_s) > first_s and channel.offsets_s is not None
+        else channel
+        for channel in channels
+    ]
+    unrated = (part for part in parts if any(c.sample_rate_hz is None for c in part.channels))
+    return replace(next(unrated, parts[0]), channels=tuple(channels))

@@ -18,7 +18,7 @@ _FLAGS: tuple[tuple[str, Any, str, str], ...] = (
     ("encoding", str, "--encoding", "Code page, such as cp1251."),
     ("decimal", DecimalMark, "--decimal", "The decimal mark."),
     ("date_order", DateOrder, "--date-order", "Order of day, month and year."),
-    ("timezone", str, "--timezone", "Zone of times that name none, such as Europe/Berlin."),
+    ("timezone", str, "--timezone", "Zone of times that name none, as Europe/Berlin or UTC-05:00."),
     ("time_column", str, "--time-column", "Its name or number, or none."),
     ("time_unit", TimeUnit, "--time-unit", "Unit of the time column; excel is day numbers."),
     ("header_line", int, "--header-line", "Line of the headings; 0 for none."),

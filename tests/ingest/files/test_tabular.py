@@ -255,7 +255,7 @@ UNTIMED = "".join(line[7:] for line in LINES)
         ("Sampling frequency (kHz),25.6", 25600),
         ("Sample rate: 1 MHz", 1e6),
         ("Sample rate: 10 ms", 100),
-        ("Sample rate: 25,600 Hz", None),
+        ("Sample rate: 25,600 Hz", 25600),
         ("Sample rate: 60 per minute", None),
     ],
 )

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import takewhile
+from itertools import pairwise, takewhile
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from wearline_analytics.errors import InputError
 from wearline_ingest.files import limits
 from wearline_ingest.files.failures import reading
-from wearline_ingest.files.headers import SECONDS_IN, split_unit
+from wearline_ingest.files.headers import split_unit
 from wearline_ingest.files.recording import (
     Recording,
     read_array,
@@ -23,7 +23,8 @@ from wearline_ingest.files.recording import (
 from wearline_ingest.files.signals import Channel, Signals, Source
 from wearline_ingest.files.time_column import is_time_name, numeric_times
 from wearline_ingest.files.timebase import rate_from_interval
-from wearline_ingest.files.timing import timed
+from wearline_ingest.files.timing import joined, timed
+from wearline_ingest.files.unit_words import SECONDS_IN
 
 _RATE = re.compile(r"(?:fs|sr|sampl(?:e|ing)(?:rate|freq|frequency))(?:hz|(khz))?")
 _INTERVAL = re.compile(r"(?:dt|deltat|sampl(?:e|ing)(?:interval|period))(s|ms|us)?")
@@ -68,6 +69,42 @@ def from_arrays(arrays: Mapping[str, NDArray[Any]], source: Source) -> Signals:
             f"{source.name}: holds complex numbers, as a spectrum does. Save the time waveform."
         )
     limits.check_samples(sum(array.size for array in real.values()), source.name)
+    return joined([_from_real(group, source) for group in _by_clock(real, source)])
+
+
+def _by_clock(arrays: dict[str, NDArray[Any]], source: Source) -> list[dict[str, NDArray[Any]]]:
+    """The arrays apart for each struct with a time vector of its own, and those of no such one."""
+    clocks = [key for key, array in arrays.items() if _is_clock(key, array)]
+    structs = list(dict.fromkeys(key.rpartition(".")[0] for key in clocks))
+    if source.options.time_column is not None:
+        return [arrays]
+    for first, other in pairwise(clocks):
+        together = first.rpartition(".")[0] == other.rpartition(".")[0]
+        if together and not np.array_equal(arrays[first], arrays[other]):
+            source.note(
+                f'"{first}" and "{other}" both hold times, and one serves every channel. Choose '
+                "it with --time-column, or save each with its channels in a struct."
+            )
+    if len(structs) < 2:
+        return [arrays]
+    groups: dict[str, dict[str, NDArray[Any]]] = defaultdict(dict)
+    for key, array in arrays.items():
+        if array.size > 1:
+            owners = (struct for struct in structs if key.startswith(f"{struct}."))
+            groups[max(owners, key=len, default="")][key] = array
+    numbers = {key: array for key, array in arrays.items() if array.size == 1}
+    return [group | numbers for group in groups.values()]
+
+
+def _is_clock(key: str, array: NDArray[Any]) -> bool:
+    name, unit = split_unit(key.rpartition(".")[2])
+    if not is_time_name(name.rstrip("_0123456789"), unit) or np.squeeze(array).ndim != 1:
+        return False
+    values = array.ravel()
+    return values.size > 1 and bool((values[1:] >= values[:-1]).all() and values[-1] > values[0])
+
+
+def _from_real(real: Mapping[str, NDArray[Any]], source: Source) -> Signals:
     stated = _stated(real)
     speeds_rpm = set(stated["speed"].values())
     if len(speeds_rpm) > 1:

@@ -8,23 +8,13 @@ import numpy as np
 from wearline_analytics.errors import InputError
 from wearline_ingest.files import limits, numbers
 from wearline_ingest.files.grid import is_value
-from wearline_ingest.files.headers import SECONDS_IN
 from wearline_ingest.files.signals import Channel, Signals, Source
+from wearline_ingest.files.stated_rate import stated_rate
 from wearline_ingest.files.table import Column, Table, read_table
 from wearline_ingest.files.time_column import find_times
-from wearline_ingest.files.timebase import rate_from_interval
-from wearline_ingest.files.timing import timed
+from wearline_ingest.files.time_groups import time_groups
+from wearline_ingest.files.timing import joined, timed
 
-_STATED_RATE = re.compile(
-    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|abtastrate|частота дискретизации|\bfs\b)"
-    r"[ _(\[]*(?P<before>[km]?hz)?[)\]\s:=,;]*(?P<rate>\d(?:[\d.,'’ \xa0]*\d)?(?:e[-+]?\d+)?)"
-    r"(?P<gap>[\s,;]*)[(\[]?(?P<after>[^\W\d_][\w/]*)?"
-)
-_HERTZ_IN = {
-    prefix + unit: factor
-    for prefix, factor in {"": 1.0, "k": 1e3, "к": 1e3, "m": 1e6}.items()
-    for unit in ("hz", "гц", "s/s", "sa/s", "sps", "samples/s", "samples/sec", "samples/second")
-}
 _CHANNEL_HEADING = re.compile(
     "(sensor|tag|channel|signal|axis|variable|parameter|metric|field|kanal|датчик|канал)(name|id)?"
 )
@@ -33,7 +23,15 @@ _CHANNEL_HEADING = re.compile(
 def read(source: Source) -> Signals:
     table = read_table(source)
     labels = next((column for column in table.columns if _names_channels(column)), None)
-    return _by_label(table, labels) if labels else _by_column(table)
+    if labels:
+        return _by_label(table, labels)
+    signals = joined([_by_column(group) for group in time_groups(table)])
+    if len({channel.start_s is None for channel in signals.channels}) > 1:
+        raise InputError(
+            f"{source.name}: some of its time columns give dates and some do not. Save the "
+            "channels apart, or give --time-column N for one that serves all."
+        )
+    return signals
 
 
 def _names_channels(column: Column) -> bool:
@@ -54,7 +52,7 @@ def _by_label(table: Table, labels: Column) -> Signals:
     limits.check_columns(len(names), table.source.name)
     table.source.note(f'The rows are split into channels by "{labels.heading or labels.position}".')
     units = next((c for c in table.columns if c.name.lower() in ("unit", "units")), None)
-    channels = []
+    parts = []
     for name in names:
         rows = np.flatnonzero(labels.cells == name)
         stated = set(units.cells[rows].tolist()) - {""} if units else set()
@@ -66,12 +64,14 @@ def _by_label(table: Table, labels: Column) -> Signals:
         if not columns:
             return Signals(())
         signals = _by_column(replace(table, columns=columns, lines=table.lines[rows]))
+        channels = []
         for channel in signals.channels:
             label = name if len(signals.channels) == 1 else f"{name} {channel.name}"
             channels.append(
                 replace(channel, name=label, unit=channel.unit or min(stated, default=None))
             )
-    return replace(signals, channels=tuple(channels))
+        parts.append(replace(signals, channels=tuple(channels)))
+    return joined(parts)
 
 
 def _by_column(table: Table) -> Signals:
@@ -89,11 +89,14 @@ def _by_column(table: Table) -> Signals:
     signals = Signals(tuple(channels))
     if times is not None:
         signals = timed(channels, times, source, lambda row: table.place(used[-1], row))
-    if channels and signals.channels[0].sample_rate_hz is None and (rate_hz := _stated(table)):
+    if not channels or signals.channels[0].sample_rate_hz is not None:
+        return signals
+    rate_hz, doubt = stated_rate(table)
+    if rate_hz:
         source.note(f"The sample rate, {rate_hz:g} Hz, is taken from the lines above the header.")
         rated = (replace(c, sample_rate_hz=rate_hz, offsets_s=None) for c in signals.channels)
-        return Signals(tuple(rated))
-    return signals
+        return Signals(tuple(rated), clock_zone=signals.clock_zone)
+    return replace(signals, untimed=doubt) if doubt and times is None else signals
 
 
 def _refuse_spectrum(table: Table) -> None:
@@ -105,24 +108,3 @@ def _refuse_spectrum(table: Table) -> None:
             f'{table.source.name}: holds a spectrum, not a signal: "{first.heading}" is '
             "frequency, not time. Export the time waveform instead."
         )
-
-
-def _stated(table: Table) -> float | None:
-    # A comma within the number has split it into cells.
-    between = table.delimiter if table.delimiter in (",", " ") else "\t"
-    for cells in table.titles:
-        if not (found := _STATED_RATE.search(between.join(cells)[:500].lower())):
-            continue
-        text, unit = found["rate"], found["after"] or ""
-        value = numbers.number(text, "point") or numbers.number(text, "comma")
-        if not value or numbers.in_doubt(text):
-            continue
-        if unit in SECONDS_IN:
-            return rate_from_interval(value * SECONDS_IN[unit])
-        # A word in the next cell is the next title; one beside the number is its unit.
-        if unit and unit not in _HERTZ_IN and not found["gap"].strip(" "):
-            continue
-        rate_hz = value * _HERTZ_IN.get(unit, _HERTZ_IN[found["before"] or "hz"])
-        if 1e-9 < rate_hz < 1e9:
-            return rate_hz
-    return None

@@ -1,5 +1,6 @@
 """National Instruments TDMS, through npTDMS, with each channel's scaling applied."""
 
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from wearline_ingest.files.recording import EARLIEST_DATE_S
 from wearline_ingest.files.signals import Channel, Signals, Source
 from wearline_ingest.files.time_column import Times, is_time_name, numeric_times
 from wearline_ingest.files.timebase import rate_from_interval
-from wearline_ingest.files.timing import timed
+from wearline_ingest.files.timing import joined, timed
 
 _EPOCH = np.datetime64("1970-01-01")
 _SECOND = np.timedelta64(1, "s")
@@ -41,7 +42,7 @@ def read(source: Source) -> Signals:
 
 
 def _channels(group: Any, prefix: str, source: Source) -> list[Channel]:
-    channels, times = [], None
+    found: list[Channel | Times] = []
     for item in filter(len, group.channels()):
         properties, values = item.properties, item[:]
         unit = str(properties.get("unit_string", "")).strip() or None
@@ -51,19 +52,32 @@ def _channels(group: Any, prefix: str, source: Source) -> list[Channel]:
                 "Export the time waveform instead."
             )
         if values.dtype.kind == "M":
-            times = Times((values - _EPOCH) / _SECOND, "epoch")
+            found.append(Times((values - _EPOCH) / _SECOND, "epoch"))
         elif values.dtype.kind not in "iuf":
             source.note(f'"{item.name}" holds no real numbers and is left out.')
         elif is_time_name(item.name, unit) and (np.diff(values.astype(float)) > 0).all():
-            times = numeric_times(values.astype(np.float64), item.name, unit, source)
+            found.append(numeric_times(values.astype(np.float64), item.name, unit, source))
         else:
             rate_hz = rate_from_interval(float(properties.get("wf_increment", 0)))
             values = values.astype(np.float64)
-            channels.append(
-                Channel(prefix + item.name, values, unit, rate_hz, _start_s(properties))
-            )
-    if times is None or times.seconds is None:
+            found.append(Channel(prefix + item.name, values, unit, rate_hz, _start_s(properties)))
+    runs = [list(run) for _, run in groupby(found, type)]
+    # Unless times and channels take turns, the last time channel serves all.
+    groups = [found]
+    if len(runs) > 2 and len(runs) % 2 == 0:
+        side = "before" if isinstance(found[0], Times) else "after"
+        source.note(f"Each channel has the times of the time channel {side} it.")
+        groups = [left + right for left, right in zip(runs[::2], runs[1::2], strict=True)]
+    return list(joined([Signals(tuple(_placed(each, source))) for each in groups]).channels)
+
+
+def _placed(found: list[Channel | Times], source: Source) -> list[Channel]:
+    channels = [each for each in found if isinstance(each, Channel)]
+    clocks = [each for each in found if isinstance(each, Times)]
+    if not clocks or (times := clocks[-1]).seconds is None:
         return channels
+    if len(clocks) > 1:
+        source.note("Of several time channels, the last is used. Give each its own group.")
     stamped = [channel for channel in channels if channel.values.size == times.seconds.size]
     rest = [channel for channel in channels if channel not in stamped]
     placed = timed(stamped, times, source, lambda row: f"{source.name}: sample {row + 1}")

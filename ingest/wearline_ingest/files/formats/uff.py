@@ -7,11 +7,11 @@ import numpy as np
 from wearline_analytics.errors import InputError
 from wearline_ingest.files import dates, limits
 from wearline_ingest.files.failures import reading
-from wearline_ingest.files.headers import SECONDS_IN
 from wearline_ingest.files.signals import Channel, Signals, Source
 from wearline_ingest.files.time_column import Times
 from wearline_ingest.files.timebase import rate_from_interval
 from wearline_ingest.files.timing import timed
+from wearline_ingest.files.unit_words import SECONDS_IN
 
 _FUNCTIONS = {
     2: "an auto spectrum",
