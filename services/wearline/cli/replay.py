@@ -38,7 +38,12 @@ def replay(
     pattern: Pattern = "*",
 ) -> None:
     """Publish a recording to a broker, one sensor a channel."""
-    from wearline.transfer.replay import check_sensors, replay_times_s, snapshot_messages
+    from wearline.transfer.replay import (
+        check_sensors,
+        replay_times_s,
+        snapshot_messages,
+        unit_notes,
+    )
     from wearline_ingest.files.dates import option_time_s
     from wearline_ingest.files.history import open_recording
     from wearline_ingest.mqtt.address import parse_url
@@ -55,6 +60,7 @@ def replay(
     print_notes(
         [*opened.notes, *(f'"{name}" has no --sensor and is left out.' for name in left_out)]
     )
+    print_notes(unit_notes(opened, sensors))
     count = 0
     with Publisher(address) as publisher, progress_bar() as bar:
         for index in bar.track(range(len(opened)), description="Publishing"):

@@ -1,7 +1,7 @@
 """Which sensor a file's channel belongs to, and in what pieces it is stored."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -12,7 +12,7 @@ from wearline.shop import ShopMachine
 from wearline.transfer.replay import SKIP
 from wearline.transfer.request import key_for
 from wearline_analytics.errors import InputError
-from wearline_ingest.files.headers import quantity_fits, unit_symbol
+from wearline_ingest.files.headers import quantity_fits, split_unit, unit_symbol
 from wearline_ingest.files.signals import Channel, Floats
 from wearline_ingest.message import MAX_SAMPLES
 from wearline_ingest.units import find_unit
@@ -43,7 +43,10 @@ def assign(
             pairs.append((by_name[name], sensor.strip()))
     else:
         names = {key: sensor.name for key, sensor in machine.config.sensors.items()}
-        pairs = [(c, key) for c in channels if (key := key_for(c.name, names))]
+        keys = (
+            key_for(c.name, names) or key_for(f"{c.name} {c.unit or ''}", names) for c in channels
+        )
+        pairs = [(channel, key) for channel, key in zip(channels, keys, strict=True) if key]
     if not pairs:
         raise InputError(
             f"no channel ({listed}) has the name of a sensor on {machine.key}. "
@@ -54,10 +57,59 @@ def assign(
     return pairs
 
 
-def in_declared_unit(channel: Channel, key: str, sensor: Sensor, scale: float | None) -> Floats:
+class Turns:
+    """Keeps sensors that are given in turn with their channels, from one file to the next."""
+
+    def __init__(self, sensors: Sequence[str], note: Callable[[str], None]) -> None:
+        self._sensors, self._note = sensors, note
+        self._places: dict[str, int] = {}
+
+    def sensors(self, channels: Sequence[Channel]) -> Sequence[str]:
+        """The sensors in the order of this file's channels."""
+        if not self._sensors or any("=" in sensor for sensor in self._sensors):
+            return self._sensors
+        names = [channel.name.casefold() for channel in channels]
+        wanted = {at: sensor for at, sensor in enumerate(self._sensors) if sensor != SKIP}
+        places = [self._places.get(name, at) for at, name in enumerate(names)]
+        if all(wanted.get(place) == wanted.get(at) for at, place in enumerate(places)):
+            if len(self._sensors) <= len(names):
+                # Names may change from file to file, as those of MAT variables do.
+                if self._places and any(names[at] not in self._places for at in wanted):
+                    self._note(
+                        "The channels' names differ between files, so they go to the sensors by "
+                        'their order; --sensor "CHANNEL=SENSOR" goes by name.'
+                    )
+                self._places |= dict(zip(names, places, strict=True))
+            return self._sensors
+        turned = [wanted.get(self._places.get(name, -1), SKIP) for name in names]
+        if sorted(sensor for sensor in turned if sensor != SKIP) != sorted(wanted.values()):
+            raise InputError(
+                f"its channels ({', '.join(c.name for c in channels[:40])}) are not in the places "
+                'that they have in the files before it. Give --sensor "CHANNEL=SENSOR".'
+            )
+        self._note("The channels' order differs between files; each name keeps its first sensor.")
+        return turned
+
+
+def in_declared_unit(
+    channel: Channel, key: str, sensor: Sensor, scale: float | None, note: Callable[[str], None]
+) -> Floats:
     if scale is not None:
         return channel.values * scale
-    if not channel.unit or not sensor.conversion.symbol:
+    if not sensor.conversion.symbol:
+        return channel.values
+    if not channel.unit:
+        # The names of variables and of a historian's tags may hold a unit, as headings do.
+        named = unit_symbol(split_unit(channel.name)[1] or "")
+        if named and quantity_fits(sensor.quantity, named):
+            note(f'"{channel.name}" is read in {named}, by its name; --scale changes that.')
+            return in_declared_unit(replace(channel, unit=named), key, sensor, None, note)
+        if key_for(channel.name, {key: sensor.name}) is None:
+            note(
+                f'"{channel.name}" states no known unit, and is taken to be in '
+                f"{sensor.conversion.symbol}. If it is not, put its unit in brackets after its "
+                "name, or give --scale."
+            )
         return channel.values
     symbol = unit_symbol(channel.unit) or channel.unit
     if not quantity_fits(sensor.quantity, symbol):
@@ -85,14 +137,14 @@ def snapshots(channel: Channel) -> Iterator[slice]:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Piece:
-    """Values within one hour. With `sample_rate_hz` they are unbroken and make a trace."""
+    """Values within one hour. With `sample_rate_hz` they are unbroken and can make a trace."""
 
     time_s: Floats
     values: Floats
     sample_rate_hz: float | None
 
 
-def pieces(channel: Channel, values: Floats, start_s: float, traces: bool) -> Iterator[Piece]:
+def pieces(channel: Channel, values: Floats, start_s: float) -> Iterator[Piece]:
     rate_hz = channel.sample_rate_hz
     fast = rate_hz is not None and rate_hz > 1
     if channel.offsets_s is not None and not fast:
@@ -102,8 +154,7 @@ def pieces(channel: Channel, values: Floats, start_s: float, traces: bool) -> It
     for run in channel.runs():
         # The rate places samples better than their rounded stamps do.
         offsets_s = channel.offset_s(run.start) + np.arange(run.stop - run.start) / (rate_hz or 1)
-        as_trace = traces and fast and len(offsets_s) > 1
-        yield from _by_hour(start_s + offsets_s, values[run], rate_hz if as_trace else None)
+        yield from _by_hour(start_s + offsets_s, values[run], rate_hz if fast else None)
 
 
 def _by_hour(time_s: Floats, values: Floats, rate_hz: float | None) -> Iterator[Piece]:

@@ -34,6 +34,7 @@ def import_log(
     if request.kind == "maintenance":
         sheet = Sheet(source, Entry)
         rows, add = list(enumerate(sheet.rows())), _add_entry
+        sheet.note_currencies(shop.plant.plan.currency)
     else:
         sheet = Sheet(source, InspectionEntry, lambda heading: _is_figure(heading, shop))
         rows, add = _inspection_rows(sheet, shop), _add_inspection

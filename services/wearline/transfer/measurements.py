@@ -1,19 +1,19 @@
 """Imports files of measurements, through the same recorder as the live messages."""
 
 import time
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from wearline import recorder
 from wearline.shop import Shop
-from wearline.store import alerts, measurements
+from wearline.store import alerts
 from wearline.store.database import Connection, to_datetime
-from wearline.transfer import channels
+from wearline.transfer import channels, overlap
 from wearline.transfer.request import ImportReport, ImportRequest
 from wearline_analytics.errors import InputError
 from wearline_ingest.files.dates import option_time_s
@@ -21,13 +21,13 @@ from wearline_ingest.files.history import Timeline, is_recording_file, read_date
 from wearline_ingest.files.recording import EARLIEST_DATE_S, read_recording
 from wearline_ingest.files.signals import Channel, Signals
 from wearline_ingest.payloads.clock import FUTURE_TOLERANCE_S
-from wearline_ingest.records import Reading, Waveform
+from wearline_ingest.records import Reading, Reject, Waveform
 
 _BATCH_SAMPLES = 1_000_000
 # A reading costs about as much to write as this many samples of a waveform.
 _READING_WEIGHT = 50
-# In a sparser hour, the store's key is the cheaper guard against doubles.
-_DENSE_SAMPLES = 30
+# Rows faster than 1 Hz that one import stores singly. Traces take far less time and room.
+MAX_FAST_READINGS = 500_000
 
 
 class MeasurementImport:
@@ -51,9 +51,13 @@ class MeasurementImport:
         self._starts: dict[tuple[str, float], str] = {}
         self._pending: list[Reading | Waveform] = []
         self._weight = 0
+        self._turns = channels.Turns(request.sensors, self.report.note)
+        self._fast_readings = 0
+        self._name = ""
 
     def add_file(self, path: Path, name: str, index: int) -> Iterator[float]:
         """Imports one file, and yields the share of it that is done."""
+        self._name = name
         try:
             if is_recording_file(path):
                 yield from self._add_recording(path, name)
@@ -110,9 +114,12 @@ class MeasurementImport:
     ) -> Iterator[float]:
         config, first = self._machine.config, signals.channels[0]
         try:
-            pairs = channels.assign(signals.channels, self._machine, self._request.sensors)
+            sensors, scale = self._turns.sensors(signals.channels), self._request.scale
+            pairs = channels.assign(signals.channels, self._machine, sensors)
             converted = [
-                channels.in_declared_unit(channel, key, config.sensors[key], self._request.scale)
+                channels.in_declared_unit(
+                    channel, key, config.sensors[key], scale, self.report.note
+                )
                 for channel, key in pairs
             ]
         except InputError as error:
@@ -152,10 +159,9 @@ class MeasurementImport:
                 )
                 counts = self._add_waveforms(channel, whole, name)
             else:
-                counts = self._add_values(
-                    key, channels.pieces(channel, values, start_s, not vibration)
-                )
-            self.report.cover(start_s, start_s + channel.offset_s(values.size - 1))
+                packed = not vibration and self._packs(channel, key)
+                counts = self._add_values(key, channels.pieces(channel, values, start_s), packed)
+            self.report.cover(*(start_s + channel.offset_s(at) for at in (0, values.size - 1)))
             added = 0
             for count in counts:
                 added += count
@@ -177,12 +183,30 @@ class MeasurementImport:
         if left:
             self.report.note("Short stretches of vibration beside a gap are left out.")
 
-    def _add_values(self, key: str, pieces: Iterator[channels.Piece]) -> Iterator[int]:
-        machine = self._machine.key
+    def _packs(self, channel: Channel, key: str) -> bool:
+        """Whether a channel is stored as traces. Rows stay readings, as far as that is cheap."""
+        if (channel.sample_rate_hz or 0) <= 1:
+            return False
+        count = self._fast_readings + int(np.isfinite(channel.values).sum())
+        if channel.offsets_s is not None and count <= MAX_FAST_READINGS:
+            self._fast_readings = count
+            return False
+        self.report.note(
+            f"Values of {key} are packed into traces. All are kept, but the sensor's count "
+            "rises by one for each trace."
+        )
+        return True
+
+    def _add_values(
+        self, key: str, pieces: Iterator[channels.Piece], packed: bool
+    ) -> Iterator[int]:
+        machine, sensor_id = self._machine.key, self._machine.sensor_id(key)
+        unit, conflict = self._machine.config.sensors[key].conversion, overlap.Conflict()
         for piece in pieces:
-            new = self._new_in(piece, key)
-            self.report.repeated += int((~new).sum())
-            if piece.sample_rate_hz is None:
+            new, differs = overlap.compare(self._connection, sensor_id, unit, piece)
+            self.report.repeated += int((~new & ~differs).sum())
+            conflict.add(piece.time_s[differs])
+            if piece.sample_rate_hz is None or not packed or len(new) == 1:
                 times_s, values = piece.time_s[new], piece.values[new]
                 if (np.diff(times_s) == 0).any():
                     self.report.note("Of rows with the same time, only one is stored.")
@@ -197,22 +221,8 @@ class MeasurementImport:
                         trace = Waveform(machine, key, start_s, piece.sample_rate_hz, samples)
                         self._queue([trace], b - a)
             yield len(new)
-
-    def _new_in(self, piece: channels.Piece, key: str) -> NDArray[np.bool_]:
-        """A trace is keyed by its start alone, so overlap with stored data must be looked for."""
-        new = np.ones(len(piece.time_s), bool)
-        if piece.sample_rate_hz is None and len(new) < _DENSE_SAMPLES:
-            return new
-        near_s = 0.5 / piece.sample_rate_hz if piece.sample_rate_hz else 2e-6
-        span_s = piece.time_s[0] - near_s, piece.time_s[-1] + near_s + 1e-6
-        stored_s = measurements.series(
-            self._connection, self._machine.sensor_id(key), *span_s
-        ).time_s
-        before, after = (
-            np.searchsorted(stored_s, piece.time_s + side) for side in (-near_s, near_s)
-        )
-        new[before < after] = False
-        return new
+        if conflict.count:
+            self.report.refused.append(f"{self._name}: {key}: {conflict}")
 
     def _queue(self, records: Sequence[Reading | Waveform], weight: int) -> None:
         self._pending += records
@@ -233,9 +243,16 @@ class MeasurementImport:
         extra = 0 if closed else sum(len(t.samples) - (not t.continued) for t in batch.traces)
         self.report.stored += outcome.stored + extra
         self.report.repeated += outcome.repeated
+        # The recorder names a sensor by its topic, which means nothing to one who gave a file.
+        same: dict[tuple[str, str], list[Reject]] = defaultdict(list)
         for reject in outcome.rejects:
-            if (reason := f"{reject.topic}: {reject.reason}") not in self.report.refused[-100:]:
-                self.report.refused.append(reason)
+            same[reject.topic.rpartition("/")[2], reject.reason].append(reject)
+        for (sensor, reason), rejects in same.items():
+            where = min(reject.payload for reject in rejects).decode(errors="replace")[:60]
+            more = f" and {len(rejects) - 1:,} more" if len(rejects) > 1 else ""
+            line = f"{self._name}: {sensor}{f', {where}{more}' if where else ''}: {reason}"
+            if line not in self.report.refused[-100:]:
+                self.report.refused.append(line)
 
 
 def _first(given: float | None, found: float | None) -> float | None:

@@ -59,6 +59,15 @@ def check_sensors(recording: Recording, machine: str, sensors: Sequence[str]) ->
         )
 
 
+def unit_notes(recording: Recording, sensors: Sequence[str]) -> list[str]:
+    return [
+        f'"{name}" is in {unit}, which is no known unit, so it counts as that of {sensor}. '
+        "`wearline import --scale` converts it."
+        for name, unit, sensor in zip(recording.channels, recording.units, sensors, strict=False)
+        if unit and sensor != SKIP and not unit_symbol(unit)
+    ]
+
+
 def snapshot_messages(
     recording: Recording, index: int, time_s: float, machine: str, sensors: Sequence[str]
 ) -> list[tuple[str, bytes]]:

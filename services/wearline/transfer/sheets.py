@@ -11,13 +11,15 @@ import numpy as np
 from pydantic import BaseModel
 
 from wearline.documents import suggest
+from wearline.transfer import money
 from wearline.transfer.request import folded
 from wearline_analytics.errors import InputError
-from wearline_ingest.files import dates, numbers
-from wearline_ingest.files.headers import SECONDS_IN, split_unit, unit_symbol
+from wearline_ingest.files import dates, numbers, zones
+from wearline_ingest.files.headers import split_unit, unit_symbol
 from wearline_ingest.files.signals import Source
 from wearline_ingest.files.spreadsheet import plain_cell
 from wearline_ingest.files.table import Column, Table, read_table
+from wearline_ingest.files.unit_words import SECONDS_IN
 from wearline_ingest.units import find_unit
 
 MAX_ROWS = 100_000
@@ -37,6 +39,7 @@ _OTHER_HEADINGS = {
 _FLAGS = dict.fromkeys(("yes", "y", "true", "1", "x"), True) | dict.fromkeys(
     ("no", "n", "false", "0", "-"), False
 )
+_REMARK = re.compile(r"[(\[]([^()\[\]]+)[)\]]")
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|итого):?", re.IGNORECASE)
 
 
@@ -75,7 +78,12 @@ class Sheet:
                 self.columns[key] = column
 
     def _field(self, heading: str) -> str | None:
-        spellings = (heading, split_unit(heading)[0], re.sub(r"\(.*", "", heading))
+        spellings = (
+            heading,
+            split_unit(heading)[0],
+            re.sub(r"[(\[].*", "", heading),
+            zones.without_zone(heading),
+        )
         return next(filter(None, (self._fields.get(folded(text)) for text in spellings)), None)
 
     def note_others(self) -> None:
@@ -101,7 +109,7 @@ class Sheet:
             day, clock = clock, None
         if day is None:
             raise InputError(f'{self.table.source.name}: has no "date" or "time" column. Add one.')
-        source = self.table.source
+        source = self.table.zoned(clock, day)
         # One by one: unlike a logger's rows, those of a log say nothing by their order.
         return [
             datetime.fromtimestamp(dates.epoch_s([moment], source)[0], UTC)
@@ -121,6 +129,7 @@ class Sheet:
     def numbers(self, column: Column, key: str) -> list[float | None]:
         """In the unit that the key ends in. A cell may carry its own unit or currency."""
         bare, factors = [], []
+        headed = self._headed_unit(column, key)
         for row, text in enumerate(column.cells.tolist()):
             if key.endswith("_h") and (seconds := dates.clock_s(text)) is not None:
                 bare.append(f"{seconds:.0f}")
@@ -128,12 +137,46 @@ class Sheet:
                 continue
             amount, unit = numbers.split_amount(text)
             try:
-                factors.append(_factor(unit or column.unit or "", key))
+                factors.append(
+                    self._cost_factor(unit, headed)
+                    if key == "cost"
+                    else _factor(unit or headed, key)
+                )
             except InputError as error:
                 raise InputError(f"{self.table.place(column, row)}: {error}") from None
             bare.append(amount)
         values = self.table.numbers(replace(column, cells=np.array(bare, numbers.TEXT))) * factors
         return [None if math.isnan(value) else value for value in values.tolist()]
+
+    def _headed_unit(self, column: Column, key: str) -> str:
+        remark = _REMARK.search(column.heading)
+        unit = column.unit or ""
+        if key == "cost":
+            unit = remark[1] if remark else unit
+        known = money.cost_factor(unit) is not None if key == "cost" else unit
+        if remark and not known:
+            self.table.source.note(
+                f'In "{column.heading}", "{remark[1]}" is no known unit, so the numbers are taken '
+                "as they are. If it is a unit, convert them."
+            )
+        return unit if known else ""
+
+    def _cost_factor(self, typed: str, headed: str) -> float:
+        """Under "in thousands", "$2" is two thousand; "2k" is that under any heading."""
+        if (factor := money.cost_factor(typed)) is None:
+            self.table.source.note(f'Costs in "{typed}" are taken as whole amounts of money.')
+        return factor if factor and factor != 1 else money.cost_factor(headed) or 1.0
+
+    def note_currencies(self, wanted: str) -> None:
+        """Nothing converts money, so sums of unlike currencies must not pass unsaid."""
+        if column := self.columns.get("cost"):
+            units = {numbers.split_amount(text)[1] for text in column.cells.tolist()}
+            units |= {self._headed_unit(column, "cost"), wanted}
+            if len(found := sorted(filter(None, set(map(money.currency, units))))) > 1:
+                self.table.source.note(
+                    f"The costs and plan.currency name {' and '.join(found)}, and amounts are "
+                    "stored as they are. Convert them to one currency."
+                )
 
     def unit_at(self, column: Column, row: int) -> str | None:
         return numbers.split_amount(column.cells[row])[1] or column.unit

@@ -74,3 +74,33 @@ def test_a_length_unit_may_be_in_any_case(rig, take):
     assert take(table, kind="inspections").stored == 2
     found = rig.rows("SELECT value FROM inspection ORDER BY time")
     assert [row["value"] for row in found] == pytest.approx([8, 9])
+
+
+@pytest.mark.parametrize("heading", ["Time (UTC)", "time_utc", '"Date Time, GMT+00:00"'])
+def test_a_log_is_in_the_zone_of_its_heading(rig, take, heading):
+    take(f"{heading},Type\n2026-01-20 10:00,repair\n", kind="maintenance")
+    (entry,) = rig.rows("SELECT * FROM display.maintenance")
+    assert entry["time"] == datetime(2026, 1, 20, 10, tzinfo=UTC)
+
+
+def test_costs_in_thousands_are_multiplied_out(rig, take):
+    ways = [("Cost (kEUR)", "1.5"), ("Cost [T€]", "1.5"), ("Cost", "1.5k"), ("Cost (€)", "1500")]
+    for day, (heading, cell) in enumerate(ways, 1):
+        report = take(f"Date,Type,{heading}\n2026-01-0{day},repair,{cell}\n", kind="maintenance")
+        assert report.notes == []
+    assert [row["cost"] for row in rig.rows("SELECT * FROM display.maintenance")] == [1500] * 4
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "said"),
+    [
+        ("Cost (lakh)", "12", '"lakh" is no known unit'),
+        ("Downtime (total)", "12", '"total" is no known unit'),
+        ("Downtime (shifts)", "12", '"shifts" is no unit of time'),
+        ("Cost", ("5 €", "6 CHF"), "CHF and EUR"),
+    ],
+)
+def test_a_doubtful_unit_in_a_log_is_named(take, heading, cells, said):
+    rows = "".join(f"2026-01-0{day},repair,{cell}\n" for day, cell in enumerate(cells, 1))
+    report = take(f"Date,Type,{heading}\n{rows}", kind="maintenance")
+    assert said in " ".join(report.notes + report.refused)

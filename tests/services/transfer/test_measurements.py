@@ -190,3 +190,71 @@ def test_an_upload_is_imported_or_analysed(rig, monkeypatch):
     assert upload("", b"1", machine="mill9").status_code == 404
     monkeypatch.setattr("wearline.api.routes.files.MAX_UPLOAD_BYTES", 10)
     assert upload("", iter([b"1.5\n"] * 5), machine="mill1").status_code == 413
+
+
+def minutes(heading, *values):
+    return f'time,"{heading}"\n' + "".join(f"{T0 + 60 * i},{v}\n" for i, v in enumerate(values))
+
+
+def test_a_unit_is_converted_refused_or_assumed_aloud(rig, take):
+    assert take(minutes("Pos (inches)", 1), sensors=("x_position",)).notes == []
+    assert stored(rig, "x_position").values.tolist() == [25.4]
+    take(minutes("Temp, °F (LGR S/N: 123, SEN S/N: 123)", 68), sensors=("bed_temperature",))
+    assert stored(rig, "bed_temperature").values == pytest.approx([20])
+    assert "--scale" in take(minutes("Pos (counts)", 1), sensors=("x_position",)).refused[0]
+    for heading in ("Force (poundals)", "Force (X)", "Force (nut)"):
+        report = take(minutes(heading, 5), sensors=("x_force",))
+        assert report.refused == []
+        assert "no known unit, and is taken to be in N" in report.notes[0]
+
+
+def test_a_tag_may_hold_its_unit(rig, take):
+    rows = f"time,tag,value\n{T0},Bed (°F),68\n{T0},Other,1\n"
+    take(rows, sensors=("bed_temperature",))
+    assert stored(rig, "bed_temperature").values == pytest.approx([20])
+
+
+def test_a_channel_that_begins_later_is_stored_later(rig, take):
+    rows = "Time (s),x_position,Time (s),x_force\n0,1,5,7\n1,2,15,8\n2,3,,\n"
+    take(rows, start="2026-03-01 09:00")
+    assert (stored(rig, "x_position").time_s - T0).tolist() == [0, 1, 2]
+    assert (stored(rig, "x_force").time_s - T0).tolist() == [5, 15]
+
+
+@pytest.mark.parametrize("most", [0, 1000], ids=["traces", "readings"])
+def test_other_values_at_stored_times_are_no_repeat(rig, take, monkeypatch, most):
+    monkeypatch.setattr("wearline.transfer.measurements.MAX_FAST_READINGS", most)
+    take(stroke(0, 100))
+    report = take(stroke(0, 150).replace("(mm)", "(cm)"), name="other.csv")
+    # Only the first value, 0, is the same in both units.
+    assert (report.stored, report.repeated) == (50, 1)
+    (refusal,) = report.refused
+    assert refusal.startswith("other.csv: x_position: 99 values differ")
+    assert stored(rig, "x_position").values[:100].tolist() == list(range(100))
+
+
+def test_a_sparse_conflict_names_the_file_and_no_topic(take):
+    take(minutes("bed_temperature", 20, 21, 22))
+    (refusal,) = take(minutes("bed_temperature", 20, 31, 32), name="b.csv").refused
+    assert refusal.startswith("b.csv: bed_temperature, time 2026-03-01T08:01:00+00:00 and 1 more: ")
+
+
+def test_sensors_in_turn_follow_their_channels_from_file_to_file(rig, take, tmp_path):
+    files = {"a": ("P,F", "1,10"), "b": ("F,P", "20,2"), "c": ("F,Q", "30,3")}
+    for at, (name, (header, row)) in enumerate(files.items()):
+        (tmp_path / name).write_text(f"time,{header}\n{T0 + 60 * at},{row}\n")
+    report = take([tmp_path / name for name in files], sensors=("x_position", "x_force"))
+    assert stored(rig, "x_position").values.tolist() == [1, 2]
+    assert stored(rig, "x_force").values.tolist() == [10, 20]
+    assert report.refused[0].startswith("c: its channels (F, Q)")
+
+
+def test_rows_count_as_readings_until_they_are_packed_aloud(rig, take, monkeypatch):
+    for _ in range(2):
+        assert take(stroke(0, 6001)).notes == []
+        assert count(rig, "x_position") == 6001
+    monkeypatch.setattr("wearline.transfer.measurements.MAX_FAST_READINGS", 6500)
+    report = take(stroke(0, 7000))
+    assert (report.stored, report.repeated, count(rig, "x_position")) == (999, 6001, 6002)
+    assert "packed into traces" in report.notes[0]
+    assert take(stroke(6000, 6010)).stored == 0
