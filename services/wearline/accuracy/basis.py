@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 
 import msgspec
 
@@ -11,8 +12,8 @@ from wearline.assessor.run import Run
 from wearline.store import accuracy, inspections, parts
 from wearline.store.database import to_datetime
 from wearline.store.inspections import Measured
-from wearline.store.measurements import Series
-from wearline_analytics.accuracy.clock import operating_hours
+from wearline.store.measurements import Series, heard_hours_s
+from wearline_analytics.accuracy.clock import LONG_SILENCE_S, operating_hours, watched_since_s
 from wearline_analytics.accuracy.inspected import Measurement
 
 HOUR_S = 3600.0
@@ -86,7 +87,6 @@ class _Dating:
         times_s = [run.now_s, not_before_s, *(part.fitted_s for part in self._parts.values())]
         times_s += [each.time.timestamp() for each in self._found]
         self._now_s = max((time_s for time_s in times_s if time_s is not None), default=None)
-        self._first_s = accuracy.first_time_s(run.connection, run.machine.id)
         self._paces = {
             key: parts.status(run.connection, part.id)["operating_h_per_day"]
             for key, part in self._parts.items()
@@ -113,6 +113,16 @@ class _Dating:
             for key, f in config.figures.items()
         }
         return Basis(self._run.shop.revision, self._now_s, chains, figures)
+
+    @cached_property
+    def _first_s(self) -> float | None:
+        """When monitoring began. One reading from a reset clock must not age a part by years."""
+        connection, machine_id = self._run.connection, self._run.machine.id
+        first_s = accuracy.first_time_s(connection, machine_id)
+        if first_s is None or self._now_s is None or self._now_s - first_s <= LONG_SILENCE_S:
+            return first_s
+        heard_s = heard_hours_s(connection, machine_id, LONG_SILENCE_S)
+        return max(first_s, watched_since_s([*heard_s, self._now_s]))
 
     def _history(
         self,
@@ -145,6 +155,9 @@ class _Dating:
         ).tolist()
         # A stated age at the start of monitoring includes whatever was inspected before it.
         older_h = max(prior_h - unwatched_h, 0)
+        if not fitted_s:
+            # What was seen to run before a long silence was use all the same.
+            older_h += float(ledger.values[ledger.time_s + HOUR_S <= origin_s].sum())
         measurements = tuple(
             Measurement(
                 older_h + age_h,

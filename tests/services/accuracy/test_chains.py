@@ -136,3 +136,19 @@ def test_a_probe_reading_says_which_shims_restore_the_chain(make_rig):
     chain = rig.get(HEIGHT)
     assert (chain["state"], chain["mean_mm"]) == ("ok", pytest.approx(-0.001, abs=1e-4))
     assert chain["shims"]["advice"] == "The fitted shims are the best of the set."
+
+
+@pytest.mark.parametrize("days", [60, 5900])
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_silence_after_a_reading_from_a_reset_clock_is_not_use(make_rig, days, order):
+    rig = make_rig(LATHE)
+    for each in [Reading("lathe", "z", T0 - days * DAY_S, 0), strokes("lathe", "z", 3600)][::order]:
+        rig.feed([each])
+    assert [link["age_h"] for link in rig.get(HEIGHT)["links"]] == pytest.approx([2, 2], abs=0.01)
+
+
+def test_an_old_recording_counts_by_its_own_hours_and_an_outage_by_the_usual_use(make_rig):
+    rig = make_rig(LATHE)
+    rig.feed([strokes("lathe", "z", 1800, T0 - days * DAY_S) for days in (8000, 52, 50, 0)])
+    # It has run whenever it was seen, so the 50 silent days count round the clock.
+    assert rig.get(HEIGHT)["links"][0]["age_h"] == pytest.approx(1 + 1 + 50 * 24 + 1, abs=1.1)
