@@ -14,6 +14,15 @@ FUTURE_TOLERANCE_S = 300.0
 PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 
 
+def fixed_zone(hours_east: int) -> str:
+    """The name of a zone with no summer time. Such names count westward.
+
+    >>> fixed_zone(1), fixed_zone(0)
+    ('Etc/GMT-1', 'UTC')
+    """
+    return f"Etc/GMT{-hours_east:+d}" if hours_east else "UTC"
+
+
 @dataclass(frozen=True, slots=True)
 class Stated:
     """`zone_assumed` marks a local time that was read as UTC, for want of a zone."""

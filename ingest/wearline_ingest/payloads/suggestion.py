@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
@@ -12,7 +13,7 @@ import numpy as np
 from wearline_analytics.errors import InputError
 from wearline_ingest.message import Message
 from wearline_ingest.mqtt.topics import TopicPattern
-from wearline_ingest.payloads.clock import EARLIEST_S, Clock
+from wearline_ingest.payloads.clock import EARLIEST_S, FUTURE_TOLERANCE_S, Clock, fixed_zone
 from wearline_ingest.payloads.collector import Collector
 from wearline_ingest.payloads.formats import FORMATS
 from wearline_ingest.payloads.numbers import to_number
@@ -34,8 +35,8 @@ class Suggestion:
     toml: str = field(compare=False)
 
 
-def suggest_source(message: Message, machine: str) -> Suggestion | None:
-    """None where the message holds nothing that a sensor could take."""
+def suggest_source(message: Message, machine: str, zone: str | None = None) -> Suggestion | None:
+    """None where the message holds nothing that a sensor could take. `zone` is the plant's."""
     if not message.topic.isprintable() or set(message.topic) & set("{}+#") or not message.topic:
         return None
     keys: dict[str, Any] = {"topic": message.topic, "format": _format(message), "machine": machine}
@@ -52,12 +53,28 @@ def suggest_source(message: Message, machine: str) -> Suggestion | None:
     if not fields:
         return None
     lines = ["[[sources]]", *(f"{key} = {_toml(value)}" for key, value in keys.items())]
+    if keys["format"] == "tasmota":
+        zone, note = (zone, "the plant's") if zone else _tasmota_zone(message)
+        lines.append(f"time_zone = {_toml(zone)}  # {note}")
     entries = {
         _toml({"sensor": _sensor_name(each.get("path", message.topic))} | each): note
         for each, note in fields
     }
     listed = [f"  {entry},  # {note}" for entry, note in entries.items()]
     return Suggestion((*lines, *entries), "\n".join([*lines, "fields = [", *listed, "]"]))
+
+
+def _tasmota_zone(message: Message) -> tuple[str, str]:
+    """Tasmota sends local time, so a live message shows its offset, though not its place."""
+    place = 'such as "Europe/Berlin"'
+    with suppress(InputError):
+        stated = Clock().read(parse_document(message.payload)["Time"], message.received_s)
+        if stated is not None and stated.zone_assumed and not message.retained:
+            hours = round((ahead_s := stated.time_s - message.received_s) / 3600)
+            if -12 <= hours <= 14 and abs(ahead_s - 3600 * hours) < FUTURE_TOLERANCE_S:
+                note = f"its clock shows UTC{hours:+d}; with summer time, name the place, {place}"
+                return fixed_zone(hours), note
+    return "UTC", f"a guess; name the zone that the device's clock is set to, {place}"
 
 
 def _format(message: Message) -> str:
@@ -83,9 +100,7 @@ def _format(message: Message) -> str:
 def _fields(items: list[Item], keys: dict[str, Any]) -> Iterator[tuple[dict[str, Any], str]]:
     """Each field with a note on what it holds now. What belongs to the source goes into `keys`."""
     form = keys["format"]
-    if form == "tasmota":
-        keys["time_zone"] = "UTC"
-    elif form == "sparkplug":
+    if form == "sparkplug":
         keys["topic"] = "/".join(keys["topic"].split("/")[:2]) + "/#"
     for item in items[:1] if form == "json" else items:
         flat = FORMATS[form].sparse

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import UTC, datetime
 
-from wearline.intake.decoding import decoder_for
+from wearline.intake.decoding import clock_of, decoder_for
 from wearline.plant import Plant
 from wearline_ingest.message import Message
 from wearline_ingest.payloads import chunks
@@ -121,7 +121,8 @@ class Listener:
             return
         machines = list(self._plant.machines) if self._plant else ["mill1"]
         machine = next((each for each in machines if each in message.topic), machines[0])
-        suggestion = suggest_source(message, machine)
+        zone = clock_of(self._plant).zone if self._plant else None
+        suggestion = suggest_source(message, machine, str(zone) if zone else None)
         if suggestion is not None and self._first_time(suggestion):
             yield "For the plant file, with your own machine and sensors in place of these:"
             yield from ["", *suggestion.toml.split("\n"), ""]

@@ -74,6 +74,19 @@ def test_what_listen_prints_is_printable_and_its_suggestion_is_toml(topic, docum
         assert parse_toml(suggestion.toml, "suggestion")["sources"][0]["topic"] == topic
 
 
+@pytest.mark.parametrize(
+    ("top", "time", "line"),
+    [
+        ('time_zone = "Europe/Berlin"', "09:00:00", 'time_zone = "Europe/Berlin"'),
+        ("", "09:00:00", 'time_zone = "Etc/GMT-1"  # its clock shows UTC+1'),
+        ("", "09:25:00", 'time_zone = "UTC"  # a guess'),
+    ],
+)
+def test_tasmota_gets_the_zone_of_the_plant_or_of_its_clock(top, time, line):
+    sent = message("tele/x/SENSOR", {"Time": f"2026-03-01T{time}", "DS": {"Temperature": 21}})
+    assert line in "\n".join(Listener(plant_of(f"{top}\n[machines.mill1]"), 0).describe(sent))
+
+
 def test_a_busy_topic_is_thinned_but_a_new_fault_on_it_is_shown():
     listener = Listener(plant_of(SOURCES), every_s=2)
 
