@@ -17,6 +17,7 @@ from wearline_ingest.message import Message
 from wearline_ingest.mqtt.address import BrokerAddress, connection_problem
 from wearline_ingest.mqtt.backlog import Backlog, Batch
 from wearline_ingest.mqtt.connection import KEEPALIVE_S, Connection
+from wearline_ingest.mqtt.topics import space_problem
 
 log = logging.getLogger(__name__)
 
@@ -291,9 +292,11 @@ class Subscriber:
     ) -> None:
         for topic_filter, reason in zip(self._awaited.get(request, []), reasons, strict=False):
             if reason.value != 1:
+                # NATS speaks only 3.1.1, in which a refusal gives no reason.
+                cause = None if self.version_5 else space_problem(topic_filter)
                 self._refused[topic_filter] = problem = (
                     f"{self.address}: the broker does not grant {topic_filter} at QoS 1 "
-                    f"({reason}). Check its access rules."
+                    f"({reason}). {cause or 'Check its access rules.'}"
                 )
                 log.error("%s", problem)
         self._awaited.pop(request, None)

@@ -43,6 +43,16 @@ class TopicPattern:
         return None if found is None else found.groupdict()
 
 
+def space_problem(topic: str) -> str | None:
+    """MQTT allows a space in a topic, so this is a fault only with a broker that does not."""
+    if " " not in topic:
+        return None
+    return (
+        f'"{topic}" holds a space, and the embedded broker (NATS) takes no such topic. Rename it '
+        "on the device and in the plant file, or use a broker such as Mosquitto with --mqtt-url."
+    )
+
+
 def disjoint_filters(filters: Iterable[str]) -> list[str]:
     """Filters that cover the given ones and share no topic.
 

@@ -1,5 +1,6 @@
 """`wearline check`."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -13,6 +14,7 @@ def register(app: typer.Typer) -> None:
 def check(file: Annotated[Path, typer.Argument(help="The plant file.")]) -> None:
     """Validate a plant file, and list what it monitors."""
     from wearline.plant import load_plant
+    from wearline_ingest.mqtt.topics import space_problem
 
     plant = load_plant(file)
     print(f"{file}: valid")
@@ -27,3 +29,6 @@ def check(file: Annotated[Path, typer.Argument(help="The plant file.")]) -> None
         for name, chain in machine.chains.items():
             limits = f"{chain.min_mm:g} to {chain.max_mm:g} mm"
             print(f"  chain      {name}: {len(chain.links)} links, {limits}")
+    for index, source in enumerate(plant.sources):
+        if problem := space_problem(source.topic):
+            print(f"warning: {file}: sources[{index}].topic: {problem}", file=sys.stderr)

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
 from typing import Annotated, Any, Literal, Self
-from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import (
     AfterValidator,
@@ -15,6 +14,7 @@ from pydantic import (
 )
 
 from wearline.documents import KeyPath, Mistakes, Table, mistake, suggest
+from wearline.plant.zones import Zone
 from wearline_analytics.errors import InputError
 from wearline_ingest.mqtt.topics import CAPTURE, TopicPattern
 from wearline_ingest.payloads.clock import PER_SECOND
@@ -29,15 +29,6 @@ def _checked_path(path: str) -> str:
     return path
 
 
-def _checked_zone(name: str) -> str:
-    try:
-        ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        raise InputError(f'no zone "{name}". {suggest(name, available_timezones())}') from None
-    return name
-
-
-Zone = Annotated[str, AfterValidator(_checked_zone)]
 DocumentPath = Annotated[str, AfterValidator(_checked_path)]
 
 

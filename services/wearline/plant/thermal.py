@@ -29,6 +29,12 @@ class TemperatureKeys(Table):
                 f"{self.temperature_alarm_degc:g} is below temperature_warning_degc "
                 f"({self.temperature_warning_degc:g}). Set both.",
             )
+        if self.temperature is not None and self.reference_temperature == self.temperature:
+            raise mistake(
+                "reference_temperature",
+                "is the same sensor as temperature, so the rise would always be 0. Name one on the "
+                "bed, or leave it out.",
+            )
         if self.rise_warning_k is not None and self.reference_temperature is None:
             raise mistake(
                 "rise_warning_k", "needs a reference_temperature to rise above. Name one."

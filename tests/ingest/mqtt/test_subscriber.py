@@ -111,3 +111,14 @@ def test_passwords_and_tls(tmp_path):
                 wait_for(lambda cure=cure, each=each: cure in each.health().problem)
             with pytest.raises(BrokerUnavailableError, match=cure):
                 publish(wrong, [])
+
+
+def test_a_space_in_a_filter_is_named_as_the_cause_and_costs_no_other_filter(nats):
+    heard, filters = [], ["Halle 1/Fräse/temp", "Halle_1/Fräse/temp"]
+    with Subscriber(parse_url(nats.url), filters, heard.extend, client_id="test") as listening:
+        wait_for(lambda: "does not grant" in listening.health().problem)
+        assert '"Halle 1/Fräse/temp" holds a space' in listening.health().problem
+        publish(nats.url, [(filters[1], "1")])
+        wait_for(lambda: heard)
+        listening.set_filters(filters[1:])
+        wait_for(lambda: listening.health().problem is None)

@@ -41,6 +41,11 @@ def test_the_components_of_the_recordings_load(shared_data):
             'force = "bed_temperature"',
             f'{SCREW}.force: "bed_temperature" measures temperature, not force',
         ),
+        (
+            'reference_temperature = "bed_temperature"',
+            'reference_temperature = "x_nut_temperature"',
+            f"{SCREW}.reference_temperature: is the same sensor as temperature",
+        ),
         ("lead_mm", "led_mm", f'{SCREW}.led_mm: unknown key. Did you mean "lead_mm"?'),
         ("lead_mm = 40", "", f"{SCREW}.lead_mm: is missing."),
         ("lead_mm = 40", "lead_mm = -4", f"{SCREW}.lead_mm: must be greater than 0, not -4."),
@@ -139,3 +144,33 @@ def test_a_name_that_the_terminal_cannot_show_is_escaped(plant_file, tmp_path):
     done = wearline("check", tmp_path / "plant.toml", env={"PYTHONIOENCODING": "ascii"})
 
     assert "mill1: Fr\\xe4s machining centre" in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("zone", "advice"),
+    [
+        ("W. Europe Standard Time", 'from Windows. Did you mean "Europe/Berlin"?'),
+        ("Tonga Standard Time", "from Windows. Name a region"),
+        ("Berlin", 'Did you mean "Europe/Berlin"?'),
+        ("America/New York", 'Did you mean "America/New_York"?'),
+        ("Europe/Stuttgart", "nearest large city"),
+        ("UTC+01:00", 'no summer time is "Etc/GMT-1"'),
+    ],
+)
+def test_a_wrong_zone_gets_the_one_that_was_meant_or_no_guess(zone, advice):
+    with pytest.raises(InputError) as refused:
+        plant_of(f'time_zone = "{zone}"\n[machines.mill1]')
+    assert advice in str(refused.value)
+
+
+def test_check_warns_of_a_topic_that_the_embedded_broker_cannot_carry(plant_file, tmp_path):
+    source = """
+        [[sources]]
+        topic = "Halle 1/Fräse/temp"
+        machine = "mill1"
+        fields = [{ sensor = "bed_temperature" }]
+    """
+    (tmp_path / "plant.toml").write_text(plant_file.read_text() + source, encoding="utf-8")
+    done = wearline("check", tmp_path / "plant.toml")
+    assert done.returncode == 0
+    assert '"Halle 1/Fräse/temp" holds a space' in done.stderr
