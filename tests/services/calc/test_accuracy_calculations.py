@@ -105,3 +105,12 @@ def test_any_numbers_give_a_report_or_a_reason(name, data):
         assert ": " in str(error)
     else:
         assert json.loads(json.dumps(report, allow_nan=False))["governing"]
+
+
+def test_a_drift_that_is_not_yet_sure_governs_with_the_time_of_its_table():
+    readings = [{"age_h": 1000 * n, "value": 0.01 + 0.005 * n} for n in range(3)]
+    report = calculate({"calculation": "drift", "unit": "mm", "max": 0.03, "inspections": readings})
+    # The straight line reaches the limit 2,000 h after the last reading.
+    assert "not yet sure. If it is real, the limit of 0.03 mm is reached in about 2,0" in (
+        report.governing
+    )

@@ -55,13 +55,20 @@ def run(inputs: DriftInputs) -> Report:
             "The readings scatter more than the gauge explains. Look for a misreading, heat, or "
             "an adjustment that is not marked."
         )
+    limit = inputs.max if fit.rate > 0 else inputs.min
     if left.p50 == 0:
         governing = "The figure is past its limit."
-    elif left.p50 is None or not fit.evident:
+    elif left.p50 is None or limit is None:
         governing = "No limit is known to be approached."
-    else:
-        limit = inputs.max if fit.rate > 0 else inputs.min
+        if left.p10 is not None:
+            governing = f"No drift to a limit is sure, but one may be passed in {left.p10:,.0f} h."
+    elif fit.evident:
         governing = f"The limit of {limit} {unit} is reached in about {left.p50:,.0f} h."
+    else:
+        governing = (
+            f"The drift is not yet sure. If it is real, the limit of {limit} {unit} is reached in "
+            f"about {left.p50:,.0f} h."
+        )
     rate_unit = f"{unit}/h^{fit.exponent:.2f}"
     return Report(
         "Drift of an inspected figure",
