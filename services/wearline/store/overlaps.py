@@ -6,12 +6,14 @@ on their order of arrival or on the span that is read.
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 _HOUR_US = 3_600_000_000
+_SHORT_SAMPLES = 10_000
 # Two traces tell the same story if they differ by less than this share of a step between samples.
 _AGREEING_STEPS = 0.1
 
@@ -50,10 +52,19 @@ def piece_of(
 ) -> Piece:
     """`skipped` and `last_s` are for a trace of which `packed` holds only a part."""
     first_us, values = round(first_s * 1e6), np.frombuffer(packed, "<f4")
-    offsets_us = np.rint(np.arange(skipped, skipped + len(values)) * (1e6 / rate_hz))
-    time_us = first_us + offsets_us.astype(np.int64)
+    offsets_us = _short_offsets_us if len(values) <= _SHORT_SAMPLES else _offsets_us
+    time_us = first_us + offsets_us(skipped, len(values), rate_hz)
     last_us = max(round(last_s * 1e6), int(time_us[-1]))
     return Piece(first_us, continued, last_us, time_us, values, substituted)
+
+
+def _offsets_us(skipped: int, count: int, rate_hz: float) -> NDArray[np.int64]:
+    offsets_us = np.rint(np.arange(skipped, skipped + count) * (1e6 / rate_hz))
+    return np.asarray(offsets_us, np.int64)
+
+
+# A sensor's short traces are all alike, and are read by the thousand.
+_short_offsets_us = lru_cache(maxsize=32)(_offsets_us)
 
 
 def merge(
