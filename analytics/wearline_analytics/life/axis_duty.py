@@ -10,7 +10,7 @@ from wearline_analytics.life.carriage_load import MomentRatings, Table, carriage
 from wearline_analytics.life.ledger import BIN_MM, UNMEASURED, Ledger, Peak, Tally, size_bins
 from wearline_analytics.life.motion import DWELL_S, Motion, read_motion
 from wearline_analytics.life.rolling import temperature_factor
-from wearline_analytics.life.traces import AXIS_GAPS, SLOW_GAPS, GapRule, Trace
+from wearline_analytics.life.traces import AXIS_GAPS, LONGEST_GAP_S, SLOW_GAPS, GapRule, Trace
 
 __all__ = ["Axis", "Carriages", "axis_ledger"]
 
@@ -87,7 +87,7 @@ def axis_ledger(
         last_s=float(own_s.max(initial=-np.inf)),
         observed_s=float(intervals_s @ motion.observed),
         operating_s=float(intervals_s @ motion.operating),
-        gap_s=float(intervals_s @ ~motion.observed),
+        gap_s=float(intervals_s @ (~motion.observed & (intervals_s <= LONGEST_GAP_S))),
         travel=float(travel_mm.sum()),
         by_load=Tally.of(
             tracks.ravel(), size_bins(loads_n.ravel()), each_mm, weights, loads_n.ravel()

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from wearline_analytics.life.axis_duty import HOTTEST_DEGC, LARGEST_FORCE_N
 from wearline_analytics.life.ledger import UNMEASURED, Ledger, Tally, size_bins
 from wearline_analytics.life.rolling import temperature_factor
-from wearline_analytics.life.traces import ON_CHANGE, SLOW_GAPS, GapRule, Trace
+from wearline_analytics.life.traces import LONGEST_GAP_S, ON_CHANGE, SLOW_GAPS, GapRule, Trace
 
 __all__ = ["Shaft", "Turning"]
 
@@ -74,7 +74,7 @@ class Turning:
         return cls(
             end_s=end_s,
             observed_s=(end_s - start_s) * seen,
-            gap_s=(end_s - start_s) * ~seen,
+            gap_s=(end_s - start_s) * (~seen & (end_s - start_s <= LONGEST_GAP_S)),
             operating_s=operating_s,
             revolutions=np.nan_to_num(speed) * operating_s / 60,
             loads_n=np.where(loads_n < LARGEST_FORCE_N, loads_n, np.nan),

@@ -13,6 +13,8 @@ Floats = NDArray[np.float64]
 # A step is judged by the two intervals before it, so it needs three earlier samples.
 CONTEXT_SAMPLES = 3
 _USUAL_INTERVALS = 5
+# A longer pause is no hole in monitoring: what came before it had a wrong date, or was a replay.
+LONGEST_GAP_S = 365 * 86_400
 
 
 @dataclass(frozen=True, slots=True)

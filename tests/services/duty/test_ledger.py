@@ -83,6 +83,11 @@ def test_a_gap_is_reported_and_is_neither_rest_nor_travel(rig):
     assert found["operating_h_per_day"] == pytest.approx(24)
 
 
+def test_one_reading_from_a_reset_clock_leaves_the_coverage_whole(rig):
+    rig.feed([Reading("mill1", "x_position", T0 - 16 * 365 * 86_400, 0), *strokes(T0, 5)])
+    assert rig.get(f"{SCREW}/duty")["coverage"] == 1
+
+
 @pytest.mark.parametrize("block_samples", [1000, 9000], ids=["dense", "sparse"])
 def test_any_order_and_any_batching_give_the_same_ledger(make_rig, monkeypatch, block_samples):
     monkeypatch.setattr(bookkeeping, "_BLOCK_SAMPLES", block_samples)
