@@ -1,6 +1,6 @@
 """What a stage of the assessor is given."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -21,8 +21,8 @@ class Run:
     arrivals: Sequence[Arrival]
     # Whether only the urgent stages run. They then see no fresh rollups or totals.
     urgent: bool
-    # The components with a waveform that was held back, and can now be judged.
-    released: frozenset[int] = frozenset()
+    # By id, the components whose position has now caught up, and the time that was awaited.
+    released: Mapping[int, float | None] = field(default_factory=dict)
     conditions: list[Condition] = field(default_factory=list)
 
     @cached_property

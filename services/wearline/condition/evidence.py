@@ -36,7 +36,7 @@ class Page:
 
     moments: list[tuple[float, list[Observation]]]
     next_s: float | None
-    # The position without which the newest waveform is held back.
+    # The position that the newest waveform still lacks.
     awaited: Awaited | None = None
 
 
@@ -112,19 +112,25 @@ def read_page(
 def _without_early(
     connection: Connection, machine: ShopMachine, position: str, taken: list[_Measurement]
 ) -> tuple[list[_Measurement], Awaited | None]:
-    """The measurements before the first waveform that is ahead of its position."""
+    """The measurements before the first waveform that is ahead of its position.
+
+    One that is nearly covered is judged, as no more may come, and again if the rest does.
+    """
     sensor_id = machine.sensor_ids[position]
     reached_s = held_back.reached_s(connection, machine.id, sensor_id)
-    for each in taken:
-        needed_s = each.end_s - _COVER_S
-        if (
-            isinstance(each.measured, Snapshot)
-            and each.time_s > taken[-1].time_s - _PATIENCE_S
-            and each.time_s - _PATIENCE_S < reached_s < needed_s - _ROUNDING_S
-        ):
-            before = [other for other in taken if other.time_s < each.time_s]
-            return before, Awaited(machine.id, sensor_id, needed_s)
-    return taken, None
+    ahead = [
+        each
+        for each in taken
+        if isinstance(each.measured, Snapshot)
+        and each.time_s > taken[-1].time_s - _PATIENCE_S
+        and each.time_s - _PATIENCE_S < reached_s < each.end_s - _ROUNDING_S
+    ]
+    if not ahead:
+        return taken, None
+    uncovered = [each for each in ahead if reached_s < each.end_s - _COVER_S - _ROUNDING_S]
+    needed_s = ahead[0].end_s - (_COVER_S if uncovered and ahead[0] is uncovered[0] else 0)
+    before = [each for each in taken if not uncovered or each.time_s < uncovered[0].time_s]
+    return before, Awaited(machine.id, sensor_id, needed_s)
 
 
 def _measurements(

@@ -51,10 +51,13 @@ def due_machines(connection: Connection) -> list[str]:
     return [key for (key,) in connection.execute(query)]
 
 
-def release(connection: Connection, machine_id: int) -> frozenset[int]:
-    """Ends the wait of a machine's components whose data has come, and gives their ids."""
+def release(connection: Connection, machine_id: int) -> dict[int, float | None]:
+    """Ends the wait of a machine's components whose data has come.
+
+    Gives each id with the time that was awaited, or with None if the data is from long after it.
+    """
     query = f"""
         DELETE FROM held_back h WHERE machine_id = %s AND h.time <= {_REACHED}
-        RETURNING component_id
+        RETURNING component_id, CASE WHEN {_REACHED} < h.time + interval '10 min' THEN h.time END
     """
-    return frozenset(each for (each,) in connection.execute(query, (machine_id,)))
+    return {each: to_seconds(time) for each, time in connection.execute(query, (machine_id,))}

@@ -380,6 +380,26 @@ def test_a_waveform_ahead_of_its_position_is_judged_once_that_comes(rig, urgent,
     assert len(rig.rows("SELECT FROM verdict")) == 1
 
 
+@pytest.mark.parametrize("lag_s", [0.1, 0.35, 0.55, 0.9])
+def test_the_urgent_verdict_is_the_lasting_one_whenever_the_position_is_sampled(rig, lag_s):
+    def positions(cycle, seconds):
+        start_s = T0 + 30 * cycle + lag_s
+        return [Reading("m", "x", start_s + second, 200 + 40 * second) for second in seconds]
+
+    def wave(cycle):
+        return Waveform("m", "nut", T0 + 30 * cycle, RATE_HZ, noise(cycle, count=8000))
+
+    rig.feed([each for n in range(26) for each in (*positions(n, range(-3, 4)), wave(n))])
+    for records in ([*positions(26, range(-3, 1)), wave(26)], positions(26, [1])):
+        rig.record(records)
+        with rig.transaction() as connection:
+            assess(connection, rig.shop, rig.shop.machine("m"), urgent=True)
+    urgent = verdicts(rig, component="screw")
+    rig.feed(positions(26, [2, 3]))
+    assert (len(urgent), urgent[-1]["state"]) == (27, "ok")
+    assert urgent == verdicts(rig, component="screw")
+
+
 def test_a_state_that_was_sent_days_ago_still_counts(make_rig):
     rig = make_rig('[machines.m.sensors]\nstate = { quantity = "state" }')
     rig.record([Reading("m", "state", T0 - 3 * 86400, 2), Reading("m", "state", T0 + 50, 1)])

@@ -18,6 +18,7 @@ from wearline_analytics.condition.track import Track
 
 # Raw waveforms are kept for this many snapshots after a level has changed.
 _RAW_AFTER_CHANGE = 20
+_ROUNDING_S = 1e-3
 
 
 def _assess(run: Run) -> None:
@@ -55,10 +56,14 @@ def _thin(run: Run, part: Part, progress: Progress) -> None:
 def _changed_since_s(run: Run, key: str) -> float | None:
     component = run.machine.config.components[key]
     starts_s = [first_s for first_s, _ in run.new_spans(judged_sensors(component))[:1]]
-    if spans := run.new_spans(context_sensors(run.machine, component).values()):
+    spans = run.new_spans(context_sensors(run.machine, component).values())
+    context_from_s = [first_s - MARGIN_S for first_s, _ in spans[:1]]
+    if (awaited_s := run.released.get(run.machine.component_ids[key])) is not None:
+        context_from_s.append(awaited_s - _ROUNDING_S)
+    if context_from_s:
         # Position and state stream in all the time, and mostly bear on no measurement so far.
         sensor_ids = [run.machine.sensor_ids[sensor] for sensor in judged_sensors(component)]
-        first_s = spans[0][0] - MARGIN_S
+        first_s = min(context_from_s)
         starts_s += context.first_reaching_s(run.connection, sensor_ids, first_s).values()
     if (revised_s := run.revised_since_s(key)) is not None:
         starts_s.append(revised_s)

@@ -1,4 +1,4 @@
--- A component whose newest waveform is not judged until `sensor_id`, its position, reaches `time`.
+-- A component whose newest waveform is to be judged once `sensor_id`, its position, reaches `time`.
 CREATE TABLE held_back (
     component_id integer PRIMARY KEY REFERENCES component,
     machine_id integer NOT NULL,
