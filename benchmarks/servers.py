@@ -18,7 +18,6 @@ from wearline.embedded.broker import BrokerSettings, EmbeddedBroker
 from wearline.embedded.ports import LOOPBACK, accepts_connections, free_port
 from wearline.embedded.postgres import EmbeddedPostgres
 from wearline.embedded.process import Launch, ServerProcess
-from wearline.store import timescale
 from wearline.store.database import value
 
 # The queue's settings are those of deploy/mosquitto/mosquitto.conf.
@@ -42,10 +41,11 @@ class Servers:
     database: EmbeddedPostgres
 
     def describe(self) -> dict[str, object]:
-        """What the figures were measured on. TimescaleDB shows once the schema is there."""
+        """What the figures were measured on."""
         with psycopg.connect(self.database.url) as connection:
             database = f"PostgreSQL {value(connection, 'SHOW server_version').split()[0]}"
-            if extension := timescale.version(connection):
+            available = "SELECT default_version FROM pg_available_extensions WHERE name = %s"
+            if extension := value(connection, available, ("timescaledb",)):
                 database = f"TimescaleDB {extension} on {database}"
         return {
             "broker": self.broker_name,
