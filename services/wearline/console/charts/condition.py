@@ -220,7 +220,8 @@ def _limits(limits: Row | None) -> list[Json]:
         draw.level("Warning", limits["warning_above"], draw.WARNING),
     ]
     if limits["warning_below"] is not None:
-        lines.append(draw.level("Warning", limits["warning_below"], draw.WARNING))
+        # It can lie on the chart's lower edge, which would cut a centred name in half.
+        lines.append(draw.level("Warning", limits["warning_below"], draw.WARNING, anchor="bottom"))
     return lines
 
 

@@ -107,11 +107,11 @@ def curve(
     return line(name, times, values, colour, **style)
 
 
-def level(label: str, y: float, colour: str, dash: str = "dash") -> Json:
+def level(label: str, y: float, colour: str, dash: str = "dash", anchor: str = "middle") -> Json:
     """A named line across the chart."""
     place = {"xref": "paper", "x0": 0, "x1": 1, "y0": y, "y1": y}
     return place | _rule(
-        f" {label}", colour, dash, textposition="end", xanchor="left", yanchor="middle"
+        f" {label}", colour, dash, textposition="end", xanchor="left", yanchor=anchor
     )
 
 
