@@ -46,6 +46,8 @@ def test_no_request_ends_in_a_server_error(served, plant_file, tmp_path):
         "--phases": os.environ.get("FUZZ_PHASES", "fuzzing"),
         "--max-examples": os.environ.get("FUZZ_EXAMPLES", "12"),
         "--seed": "1",
+        # An upload starts a process, which beside other tests can outlast the default of 10 s.
+        "--request-timeout": "120",
         "--header": f"Authorization: Bearer {token['token']}",
         # It would revoke the token that it runs on.
         "--exclude-name": "DELETE /api/v1/tokens/{name}",
