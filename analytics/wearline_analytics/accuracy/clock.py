@@ -6,6 +6,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from wearline_analytics.life.traces import LONGEST_GAP_S
+
 __all__ = ["LONG_SILENCE_S", "operating_hours", "watched_since_s"]
 
 _HOUR_S = 3600.0
@@ -15,7 +17,6 @@ _LONGEST_REST_S = 4 * 86400.0
 # A clock that was reset states a date long past, which cannot be told from that of a recording.
 LONG_SILENCE_S = 30 * 86400.0
 _STRAY_S = 86400.0
-_LONGEST_SILENCE_S = 365 * 86400.0
 
 
 def watched_since_s(heard_s: Sequence[float]) -> float:
@@ -30,7 +31,7 @@ def watched_since_s(heard_s: Sequence[float]) -> float:
     since_s = heard_s[0]
     for before_s, after_s in pairwise(heard_s):
         stray = before_s - heard_s[0] < _STRAY_S
-        if after_s - before_s > (LONG_SILENCE_S if stray else _LONGEST_SILENCE_S):
+        if after_s - before_s > (LONG_SILENCE_S if stray else LONGEST_GAP_S):
             since_s = after_s
     return since_s
 
